@@ -12,20 +12,20 @@ from inventory.version import __version__
 if TYPE_CHECKING:
     from inventory.materials.chemistry import buswell
     from inventory.model.decay import decay
+    from inventory.per_tonne.laboratory.tasks import lab_classes, lab_fit, lab_scale, lab_storage
+    from inventory.per_tonne.life_cycle.tasks import footprint
+    from inventory.per_tonne.storage.tasks import material_library, steady_state, storage
     from inventory.results.results import Results
     from inventory.results.store import open_results
     from inventory.tasks.check import check
     from inventory.tasks.compare import compare
     from inventory.tasks.export import export
-    from inventory.tasks.footprint import footprint
     from inventory.tasks.grid import grid
     from inventory.tasks.init import init
-    from inventory.tasks.lab import lab_classes, lab_fit, lab_scale, lab_storage
     from inventory.tasks.map import draw_map
-    from inventory.tasks.materials import material_library, steady_state, storage
     from inventory.tasks.run import compute, run, save
     from inventory.tasks.sensitivity import sensitivity
-    from inventory.tasks.validation import validate
+    from inventory.validation import validate
 
 # Imported on first use, so that `import inventory` and `inventory --help` answer at once.
 _HOMES = {
@@ -37,21 +37,21 @@ _HOMES = {
     "decay": "model.decay",
     "draw_map": "tasks.map",
     "export": "tasks.export",
-    "footprint": "tasks.footprint",
+    "footprint": "per_tonne.life_cycle.tasks",
     "grid": "tasks.grid",
     "init": "tasks.init",
-    "lab_classes": "tasks.lab",
-    "lab_fit": "tasks.lab",
-    "lab_scale": "tasks.lab",
-    "lab_storage": "tasks.lab",
-    "material_library": "tasks.materials",
+    "lab_classes": "per_tonne.laboratory.tasks",
+    "lab_fit": "per_tonne.laboratory.tasks",
+    "lab_scale": "per_tonne.laboratory.tasks",
+    "lab_storage": "per_tonne.laboratory.tasks",
+    "material_library": "per_tonne.storage.tasks",
     "open_results": "results.store",
     "run": "tasks.run",
     "save": "tasks.run",
     "sensitivity": "tasks.sensitivity",
-    "steady_state": "tasks.materials",
-    "storage": "tasks.materials",
-    "validate": "tasks.validation",
+    "steady_state": "per_tonne.storage.tasks",
+    "storage": "per_tonne.storage.tasks",
+    "validate": "validation",
 }
 __all__ = [
     "BalanceError",

@@ -1,1 +1,1 @@
-"""What one material does in a landfill: the library, laboratory data, classes and footprints."""
+"""The material library."""

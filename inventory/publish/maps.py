@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from inventory.errors import InputError
 from inventory.model.variables import VARIABLES
 from inventory.publish.amounts import display, significant
-from inventory.publish.classes import NO_DATA, ZERO, Classes, classify
+from inventory.publish.colour_scale import NO_DATA, ZERO, ColourScale, classify
 from inventory.publish.labels import MOST_LABELS, place_labels
 from inventory.publish.projection import View, outline, view_of
 from inventory.publish.style import GREY, WIDTH, new_figure, printable, shortened, styled
@@ -93,7 +93,7 @@ def draw_no_data(axes: Any, view: View, regions: Iterable[str]) -> bool:
     return bool(fills)
 
 
-def add_legend(figure: Figure, classes: Classes, unit: str, extras: Mapping[str, str]) -> None:
+def add_legend(figure: Figure, classes: ColourScale, unit: str, extras: Mapping[str, str]) -> None:
     swatches = [*zip(classes.labels(), classes.colours, strict=True), *extras.items()]
     handles = [
         Patch(facecolor=colour, edgecolor=GREY, linewidth=0.4, label=label, hatch=_HATCH * (colour == NO_DATA))

@@ -1,5 +1,6 @@
 """The settings that say where a table is and how to read it."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -7,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from inventory import limits
 
+PathLike = str | os.PathLike[str]
 Year = Annotated[int, Field(ge=limits.FIRST_YEAR, le=limits.LAST_YEAR)]
 
 

@@ -1,5 +1,1 @@
-"""What users ask for: one function behind each command."""
-
-import os
-
-PathLike = str | os.PathLike[str]
+"""What users ask of an inventory: one function behind each command."""

@@ -23,7 +23,7 @@ from inventory.spatial.grid import GLOBE, Grid, default_resolution, extent, mode
 from inventory.spatial.rasters import URBAN, read_raster
 from inventory.spatial.weights import Proxy, region_weights
 from inventory.tables.names import TOTAL
-from inventory.tasks import PathLike
+from inventory.tables.source import PathLike
 
 WRITERS = {"cf": write_cf, "hemco": write_hemco, "geotiff": write_geotiff}
 MAIN_VARIABLES = (*HEADLINE, "co2_emitted", "fossil_carbon_stock")

@@ -17,7 +17,7 @@ from inventory.results.results import Results
 from inventory.results.store import write_data
 from inventory.results.totals import totals_table
 from inventory.tables.names import TOTAL
-from inventory.tasks import PathLike
+from inventory.tables.source import PathLike
 from inventory.tasks.central import central_run
 from inventory.tasks.draws import Progress, draws_and_seed, run_draws
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from inventory.model.decay import Array
 from inventory.model.variables import VARIABLES
-from inventory.publish.classes import NO_DATA, ZERO, classify
+from inventory.publish.colour_scale import NO_DATA, ZERO, classify
 from inventory.publish.grids.fields import Gridded
 from inventory.publish.maps import (
     add_legend,

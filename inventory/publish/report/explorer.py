@@ -9,7 +9,7 @@ from inventory.model.decay import Array
 from inventory.model.variables import VARIABLES
 from inventory.publish.amounts import HEADLINE, display
 from inventory.publish.charts import largest_parts
-from inventory.publish.classes import NO_DATA, ZERO, classify
+from inventory.publish.colour_scale import NO_DATA, ZERO, classify
 from inventory.publish.maps import view_for
 from inventory.publish.style import COLOURS
 from inventory.results.results import Results

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from inventory.tasks.validation import inventories, materials
+from inventory.validation import inventories, materials
 
 
 def validate() -> pd.DataFrame:

@@ -5,7 +5,7 @@ import pytest
 from support import DEPOSITS, IPCC, deposits, total
 
 import inventory
-from inventory.materials.curves import fit_curves
+from inventory.per_tonne.laboratory.curves import fit_curves
 
 DAYS = np.arange(0, 61, 3.0)
 TRUTH = {

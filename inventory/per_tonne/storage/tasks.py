@@ -6,10 +6,10 @@ import pandas as pd
 
 from inventory.errors import Findings, InputError, suggest
 from inventory.inflows.streams import SHARE_ROUNDING
-from inventory.materials import storage as model
 from inventory.materials.library import find, library, matches
-from inventory.materials.records import FRACTION, Column, by_name, read_records
-from inventory.tasks import PathLike
+from inventory.per_tonne.records import FRACTION, Column, by_name, read_records
+from inventory.per_tonne.storage import factors as model
+from inventory.tables.source import PathLike
 
 _EQUATION_3 = ("yard_waste", "paper", "food", "plastics")
 

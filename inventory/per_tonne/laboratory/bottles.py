@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from inventory.errors import Findings, InputError
-from inventory.materials.curves import Curve, mean_curve
-from inventory.materials.records import FRACTION, Column, Record, read_records
+from inventory.per_tonne.laboratory.curves import Curve, mean_curve
+from inventory.per_tonne.records import FRACTION, Column, Record, read_records
 from inventory.tables.names import fold
 
 BLANKS = ("blank", "inoculum", "空白")

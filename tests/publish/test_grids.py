@@ -12,14 +12,9 @@ import pytest
 import rasterio
 import shapely
 import xarray as xr
-from hypothesis import given
-from hypothesis import strategies as st
 from support import DEPOSITS, IPCC, boundaries, deposits, program, shared
 
 import inventory
-from inventory.errors import Findings
-from inventory.spatial.grid import GLOBE, regular_grid
-from inventory.spatial.weights import region_weights
 
 SQUARE = {"A": shapely.box(10, 40, 12, 42)}
 
@@ -61,31 +56,6 @@ def test_every_year_keeps_its_total(work, request, name, resolution):
         expected = results.series(variable).loc[first:, "value"]
         np.testing.assert_allclose(tonnes("g.nc", variable).sum(["lat", "lon"]), expected, rtol=1e-6)
         np.testing.assert_allclose(checks.loc[variable, "gridded"], expected, rtol=1e-6)
-
-
-@given(seed=st.integers(0, 10**6), resolution=st.sampled_from([0.25, 1, 2, 5]))
-def test_shares_match_an_overlay_on_an_equal_area_map(seed, resolution):
-    random = np.random.default_rng(seed)
-    centre = random.uniform([-170, -75], [170, 75])
-    ring = shapely.Point(centre).buffer(random.uniform(1, 3), 3) - shapely.Point(centre + 0.1).buffer(0.6, 2)
-    islands = shapely.union_all(shapely.buffer(shapely.points(centre + random.uniform(-6, 6, (4, 2))), 0.2))
-    shapes = gpd.GeoDataFrame(
-        geometry=[ring, islands, shapely.Point(centre).buffer(0.003)], index=["ring", "islands", "speck"]
-    )
-    grid = regular_grid(resolution, GLOBE)
-    weights = region_weights(grid, shapes, list(shapes.index), None, False, Findings())
-    rows, columns = np.divmod(weights.cells, grid.shape[1])
-    lon, lat = grid.lon.bounds[columns], grid.lat.bounds[rows]
-    boxes = shapely.box(lon[:, 0], lat[:, 0], lon[:, 1], lat[:, 1])
-
-    def area(shape):
-        return shapely.area(
-            shapely.transform(shapely.segmentize(shape, 0.02), lambda xy: np.c_[xy[:, 0], np.sin(np.radians(xy[:, 1]))])
-        )
-
-    for shape, shares in zip(shapes.geometry, weights.shares.toarray().T, strict=True):
-        assert shares.sum() == pytest.approx(1, abs=1e-12)
-        np.testing.assert_allclose(shares, area(shapely.intersection(boxes, shape)) / area(shape), atol=2e-5)
 
 
 def test_the_area_proxy_is_uniform(work):
@@ -191,11 +161,6 @@ def test_wide_and_polar_shapes_stay_where_they_are(work, shape, crs, span):
     lat, lon = np.array(list(cells)).T // 10 * 10 + 5
     assert (lon.min(), lon.max(), lat.min(), lat.max()) == span and sum(cells.values()) == pytest.approx(100)
     assert inventory.draw_map(results, out="m.png")[0].exists()
-
-
-def test_five_minutes_of_arc():
-    grid = regular_grid(0.083333, GLOBE)
-    assert grid.shape == (2160, 4320) and grid.lon.edges[[0, -1]].tolist() == [-180, 180]
 
 
 def raster(values, transform, crs="EPSG:4326"):

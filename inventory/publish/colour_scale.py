@@ -14,7 +14,7 @@ ZERO, NO_DATA = "#FFFFFF", "#D9D9D9"
 
 
 @dataclass(frozen=True)
-class Classes:
+class ColourScale:
     """Class i runs from edges[i] up to edges[i + 1]."""
 
     edges: list[float]
@@ -32,7 +32,7 @@ class Classes:
         return [f"{low:,.10g} to {high:,.10g}".replace("-", "−") for low, high in pairwise(self.edges)]
 
 
-def classify(values: Array, *, even: bool = False) -> Classes:
+def classify(values: Array, *, even: bool = False) -> ColourScale:
     """Blue for gains and orange for losses, both of which colour-blind readers can order by lightness."""
     gains = _edges(values[values > 0], MOST_CLASSES, even)
     losses = _edges(-values[values < 0], 3 if gains else MOST_CLASSES, even)
@@ -43,7 +43,7 @@ def classify(values: Array, *, even: bool = False) -> Classes:
     # Empty classes at the bottom would only use up colours.
     while even and not losses and len(gains) > 1 and edges[1] <= values[values > 0].min():
         edges, gains = edges[1:], gains[1:]
-    return Classes(
+    return ColourScale(
         edges,
         _shades("Oranges", len(losses), 0.25, 0.8 if len(losses) > 1 else 0.4)[::-1]
         + _shades("YlGnBu", len(gains), 0.14, 0.92),

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from inventory.errors import InputError, listing, suggest
-from inventory.materials import footprint as model
 from inventory.materials.library import find, library
 from inventory.model.parameters import GWP
 from inventory.model.sensitivity import spearman
 from inventory.model.variables import gwp_label
+from inventory.per_tonne.life_cycle import balance as model
 from inventory.project.files import Validated, validate
+from inventory.tables.source import PathLike
 from inventory.tables.text import read_toml
-from inventory.tasks import PathLike
 
 MOST_DRAWS = 100_000
 
@@ -52,7 +52,7 @@ def footprint(
             dict(zip(("mineralised", "k", "total"), row, strict=True)) for row in model.sweep(site, GWP[gwp])
         ]
     if out is not None:
-        from inventory.publish.footprint import write_charts
+        from inventory.per_tonne.life_cycle.figures import write_charts
 
         result["files"] = [str(path) for path in write_charts(result, totals, Path(out))]
     return result

@@ -8,7 +8,7 @@ from inventory.publish.amounts import display
 from inventory.results.references import beside_references, describe
 from inventory.results.results import Results
 from inventory.tasks.run import compute
-from inventory.tasks.validation.figure import Figure
+from inventory.validation.figure import Figure
 
 GE_ZHAO = "Ge & Zhao 2017"
 # The agreement that we claim, as a share of the paper's figure, by component of the national stock in 2014.

@@ -9,7 +9,7 @@ from support import DEPOSITS, HEAD, boundaries, deposits
 
 import inventory
 from inventory.publish import style
-from inventory.publish.classes import NO_DATA, ZERO, classify
+from inventory.publish.colour_scale import NO_DATA, ZERO, classify
 from inventory.publish.maps import stock_maps, view_for
 
 

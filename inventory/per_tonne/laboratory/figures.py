@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.cluster.hierarchy import dendrogram
 
-from inventory.materials.classes import Clusters
-from inventory.materials.curves import Curve, Fit
+from inventory.per_tonne.laboratory.clusters import Clusters
+from inventory.per_tonne.laboratory.curves import Curve, Fit
 from inventory.publish.amounts import significant
 from inventory.publish.style import COLOURS, GREY, INK, WIDTH, new_figure, printable, shortened, styled
 

@@ -6,12 +6,12 @@ from statistics import correlation
 import numpy as np
 
 from inventory.materials.chemistry import buswell
-from inventory.materials.classes import zheng_clusters
-from inventory.materials.footprint import LANDFILLS, collection
 from inventory.materials.library import library
-from inventory.materials.storage import mixed, stored, us_discards
-from inventory.tasks.footprint import footprint
-from inventory.tasks.validation.figure import Figure
+from inventory.per_tonne.laboratory.clusters import zheng_clusters
+from inventory.per_tonne.life_cycle.balance import LANDFILLS, collection
+from inventory.per_tonne.life_cycle.tasks import footprint
+from inventory.per_tonne.storage.factors import mixed, stored, us_discards
+from inventory.validation.figure import Figure
 
 BARLAZ, ICF, ZHENG, LEVIS = "Barlaz 1998", "ICF 1995", "Zheng et al. 2013", "Levis & Barlaz 2011"
 

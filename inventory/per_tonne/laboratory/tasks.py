@@ -6,15 +6,15 @@ from pathlib import Path
 import pandas as pd
 
 from inventory.errors import Findings, InputError, listing, suggest
-from inventory.materials.bottles import read_bottles
-from inventory.materials.classes import MEASURES, zheng_clusters
-from inventory.materials.curves import MODELS, Estimate, fit_curves
-from inventory.materials.reactors import storage_factors
-from inventory.materials.records import FRACTION, Column, by_name, read_records
 from inventory.model.parameters import PARAMETERS
+from inventory.per_tonne.laboratory.bottles import read_bottles
+from inventory.per_tonne.laboratory.clusters import MEASURES, zheng_clusters
+from inventory.per_tonne.laboratory.curves import MODELS, Estimate, fit_curves
+from inventory.per_tonne.laboratory.reactors import storage_factors
+from inventory.per_tonne.records import FRACTION, Column, by_name, read_records
 from inventory.results.folder import replacing
 from inventory.results.store import write_frame
-from inventory.tasks import PathLike
+from inventory.tables.source import PathLike
 
 Rows = list[tuple[object, ...]]
 
@@ -101,7 +101,7 @@ def lab_fit(
         for key, own in fit.estimates.items()
     ]
     if out is not None:
-        from inventory.publish.laboratory import fit_chart
+        from inventory.per_tonne.laboratory.figures import fit_chart
         from inventory.publish.style import save_png_and_pdf
 
         with replacing(Path(out)) as folder:
@@ -151,7 +151,7 @@ def lab_classes(materials: PathLike | None = None, *, out: PathLike | None = Non
     table = pd.DataFrame(rows, columns=["material", "measure", "value", "class", "of", "class_low", "class_high"])
     table.attrs["warnings"] = findings.warnings
     if out is not None:
-        from inventory.publish.laboratory import dendrograms
+        from inventory.per_tonne.laboratory.figures import dendrograms
         from inventory.publish.style import save_figure
 
         table.attrs["files"] = save_figure(dendrograms(clusters), Path(out))

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from inventory.errors import Findings, InputError
-from inventory.materials.curves import Estimate, mean_estimate
-from inventory.materials.records import FRACTION, Column, Record, read_records
+from inventory.per_tonne.laboratory.curves import Estimate, mean_estimate
+from inventory.per_tonne.records import FRACTION, Column, Record, read_records
 from inventory.tables.names import fold
 
 _COLUMNS = {

@@ -1,0 +1,1 @@
+"""What one tonne of a material does in a landfill. No inventory needs this package, so none imports it."""

@@ -1,0 +1,1 @@
+"""From bottles and reactors to parameters."""

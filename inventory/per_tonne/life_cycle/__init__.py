@@ -1,0 +1,1 @@
+"""The life-cycle footprint of a discarded material."""

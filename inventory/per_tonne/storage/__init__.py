@@ -1,0 +1,1 @@
+"""The carbon that stays for good."""
