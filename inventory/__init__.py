@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from inventory.per_tonne.life_cycle.tasks import footprint
     from inventory.per_tonne.storage.tasks import material_library, steady_state, storage
     from inventory.results.results import Results
-    from inventory.results.store import open_results
     from inventory.tasks.check import check
     from inventory.tasks.compare import compare
     from inventory.tasks.export import export
     from inventory.tasks.grid import grid
     from inventory.tasks.init import init
     from inventory.tasks.map import draw_map
+    from inventory.tasks.open import open_results
     from inventory.tasks.run import compute, run, save
     from inventory.tasks.sensitivity import sensitivity
     from inventory.validation import validate
@@ -45,7 +45,7 @@ _HOMES = {
     "lab_scale": "per_tonne.laboratory.tasks",
     "lab_storage": "per_tonne.laboratory.tasks",
     "material_library": "per_tonne.storage.tasks",
-    "open_results": "results.store",
+    "open_results": "tasks.open",
     "run": "tasks.run",
     "save": "tasks.run",
     "sensitivity": "tasks.sensitivity",

@@ -1,19 +1,63 @@
-"""The two exceptions, and the collector that lets one pass report every problem."""
+"""Findings, the two exceptions, and the log that lets one pass report every problem."""
 
-import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
+
+from inventory.codes import CODES, Level
 
 SHOWN_PROBLEMS = 200
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Problems stop a run, warnings point at likely slips, and notes say how input was read."""
+
+    code: str
+    place: str
+    message: str  # whole, as it is printed
+    regions: tuple[str, ...] = ()  # empty where it concerns none in particular
+    years: tuple[int, ...] = ()
+
+    @property
+    def level(self) -> Level:
+        return CODES[self.code].level
+
+    @property
+    def remedy(self) -> str:
+        return CODES[self.code].remedy
+
+    def as_record(self) -> dict[str, Any]:
+        words = {name: getattr(self, name) for name in ("code", "level", "place", "message", "remedy")}
+        return words | {"regions": list(self.regions), "years": list(self.years)}
+
+
+def finding(code: str, place: object, message: str, regions: Iterable[str] = (), years: Iterable[int] = ()) -> Finding:
+    return Finding(code, str(place), message, tuple(dict.fromkeys(regions)), tuple(sorted(set(map(int, years)))))
+
+
+def finding_at(code: str, place: object, what: str, regions: Iterable[str] = (), years: Iterable[int] = ()) -> Finding:
+    """A finding whose message begins with its place."""
+    return finding(code, place, f"{place}: {what}", regions, years)
 
 
 class InputError(ValueError):
     """Something that the user can mend. Each of `problems` names the place and the remedy."""
 
-    def __init__(self, *problems: str) -> None:
-        super().__init__(*problems)
-        self.problems = problems
+    def __init__(self, *problems: str | Finding) -> None:
+        super().__init__(*(own.message if isinstance(own, Finding) else own for own in problems))
+        self.problems: tuple[str, ...] = self.args
+        self._given = problems
+
+    def as_findings(self, code: str, place: object) -> list[Finding]:
+        """Problems that were raised as plain words take `code`, and `place` with the row that they name."""
+        row = re.compile(rf"{re.escape(str(place))}(, [^:]*(?=:))?")
+        return [
+            own if isinstance(own, Finding) else Finding(code, at[0] if (at := row.match(own)) else str(place), own)
+            for own in self._given
+        ]
 
     def __str__(self) -> str:
         hidden = len(self.problems) - SHOWN_PROBLEMS
@@ -25,58 +69,49 @@ class BalanceError(RuntimeError):
     """Carbon was not conserved, so the results are withheld."""
 
 
-@dataclass
 class Findings:
-    """Problems stop a run, warnings point at likely slips, and notes say how input was read."""
+    """A log to which the stages and the checks add, and from which nothing is taken."""
 
-    problems: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    def __init__(self) -> None:
+        self._by_level: dict[Level, dict[str, Finding]] = {"problem": {}, "warning": {}, "note": {}}
 
-    def warn(self, message: str) -> None:
-        if message not in self.warnings:
-            self.warnings.append(message)
+    def __iter__(self) -> Iterator[Finding]:
+        return (own for found in self._by_level.values() for own in found.values())
+
+    def add(self, code: str, place: object, message: str, regions: Iterable[str] = ()) -> None:
+        self.extend([finding(code, place, message, regions)])
+
+    def add_at(self, code: str, place: object, what: str) -> None:
+        self.extend([finding_at(code, place, what)])
+
+    def extend(self, found: Iterable[Finding]) -> None:
+        for own in found:
+            self._by_level[own.level].setdefault(own.message, own)
+
+    @property
+    def problems(self) -> list[str]:
+        return list(self._by_level["problem"])
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._by_level["warning"])
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self._by_level["note"])
+
+    @property
+    def problem_count(self) -> int:
+        return len(self._by_level["problem"])
 
     @contextmanager
-    def collecting(self) -> Iterator[None]:
+    def collecting(self, code: str, place: object) -> Iterator[None]:
         """Record an InputError and carry on after the block."""
         try:
             yield
         except InputError as error:
-            self.problems.extend(error.problems)
+            self.extend(error.as_findings(code, place))
 
     def raise_problems(self) -> None:
-        if self.problems:
-            raise InputError(*dict.fromkeys(self.problems))
-
-
-def listing(names: Iterable[object], most: int = 8) -> str:
-    """Join names, cutting a long list short."""
-    texts = [str(name) for name in names]
-    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
-
-
-def nearest(name: str, known: Iterable[str]) -> str | None:
-    by_folded = {choice.casefold(): choice for choice in known}
-    near = difflib.get_close_matches(name[:100].casefold(), by_folded, n=1)
-    return by_folded[near[0]] if near else None
-
-
-def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known name, or else the choices."""
-    choices = list({choice.casefold(): choice for choice in known}.values())
-    if (near := nearest(name, choices)) is not None:
-        return f"Did you mean '{near}'?"
-    return f"Choose from: {listing(choices, 20)}." if choices else "None is defined."
-
-
-def year_spans(years: Iterable[int]) -> str:
-    """Write years as runs: 1990-1993, 1997."""
-    spans: list[list[int]] = []
-    for year in sorted({int(year) for year in years}):
-        if spans and year == spans[-1][1] + 1:
-            spans[-1][1] = year
-        else:
-            spans.append([year, year])
-    return listing(f"{a}-{b}" if b > a else a for a, b in spans)
+        if self.problem_count:
+            raise InputError(*self._by_level["problem"].values())

@@ -11,7 +11,7 @@ import pytest
 import inventory
 from inventory.cli import main
 from inventory.errors import Findings
-from inventory.tables.names import Components, Names, bundled_names
+from inventory.tables.names import Components, Names, bundled_names, fold
 from inventory.tables.observations import read_observations
 from inventory.tables.source import SeriesFile
 
@@ -55,10 +55,9 @@ def boundaries(shapes, field="region"):
 def read_series(path, regions=None, names=None, **settings):
     """A table's values by (region, year), or by (region, year, component) if it has components."""
     known = bundled_names(regions) if regions else Names(is_open=True)
-    for spelling, code in (names or {}).items():
-        known.alias(spelling, code)
+    known = known.spelt({fold(spelling): code for spelling, code in (names or {}).items()})
     found = read_observations(SeriesFile(file=path, **settings), known, Components(), Findings())
-    return {where if where[2] else where[:2]: cell.value for where, cell in found.cells.items()}
+    return {where[:3] if where[2] else where[:2]: cell.value for where, cell in found.cells.items()}
 
 
 class Outcome(NamedTuple):

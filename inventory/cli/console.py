@@ -48,7 +48,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], right: I
 
 def show_frame(frame: "DataFrame") -> None:
     """A table of results, and the warnings that it carries."""
-    from inventory.publish.amounts import significant
+    from inventory.words import significant
 
     numeric = [i for i, kind in enumerate(frame.dtypes) if kind.kind in "fi"]
     rows = [

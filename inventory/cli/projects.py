@@ -7,7 +7,8 @@ import typer
 
 import inventory
 from inventory.cli.console import Draws, ProjectArgument, Seed, Variable, progress_bar, show_files, show_table, warn
-from inventory.errors import InputError, listing
+from inventory.errors import InputError
+from inventory.words import listing
 
 if TYPE_CHECKING:
     from inventory.results.results import Results
@@ -103,10 +104,13 @@ def sensitivity(
             project, variable=variable, year=year, draws=draws, seed=seed, out=folder, progress=progress
         )
     warn(table.attrs["warnings"])
-    print(f"Total {variable} in {table.attrs['year']}: the first {min(len(table), 20)} of {len(table)} inputs")
+    # An input at zero does not move with a tenth of itself, though its range may make the interval.
+    shown = table[(table.index < 20) | (table["rank_correlation"].abs().rank(ascending=False) <= 5)]
+    print(f"Total {variable} in {table.attrs['year']}: the leading {len(shown)} of {len(table)} inputs")
+    scopes = shown.filter(["parameter", "component", "site_type", "period"])
     rows = [
         (*names, f"{change:+.2f}%", f"{rank:+.2f}" if rank == rank else "")
-        for *names, change, rank in table.values[:20]
+        for names, change, rank in zip(scopes.values, shown["change_percent"], shown["rank_correlation"], strict=True)
     ]
-    show_table(["parameter", "component", "period", "at +10%", "rank correlation"], rows, right=[3, 4])
+    show_table([*scopes, "at +10%", "rank correlation"], rows, right=[scopes.shape[1], scopes.shape[1] + 1])
     show_files(folder / f"sensitivity.{suffix}" for suffix in ("csv", "png", "pdf"))

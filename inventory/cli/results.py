@@ -9,7 +9,6 @@ import typer
 import inventory
 from inventory.cli.console import ResultsArgument, Variable, show_files, show_frame, show_table, warn
 from inventory.errors import InputError
-from inventory.model.variables import CO2E
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -114,6 +113,7 @@ def compare(
 
 def _show_changes(variable: str, rows: "DataFrame", causes: list[str]) -> None:
     """The total in its last changed years, then the regions that changed most in the very last."""
+    from inventory.model.variables import CO2E
     from inventory.publish.amounts import display
 
     unit, is_total = display(variable, rows["new"].abs().max()), rows["region"] == "total"

@@ -1,30 +1,38 @@
 """Deposits from a netCDF cube, such as the inflows.nc of a run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import product
+from math import prod
 from pathlib import Path
 
 import numpy as np
 
 from inventory import limits
-from inventory.errors import Findings, InputError, listing
+from inventory.errors import Findings, InputError
 from inventory.inflows.flags import Flag
 from inventory.model.variables import AXES
-from inventory.tables.names import Components, Names
+from inventory.tables.names import TOTAL, Components, Names
 from inventory.tables.numbers import parse_year
 from inventory.tables.observations import Observations
 from inventory.tables.parts import Observation, Where
+from inventory.tables.site_types import site_kind, site_type_advice
 from inventory.tables.source import SeriesFile
 from inventory.tables.text import check_file
 from inventory.tables.units import Unit, parse_unit, readings
+from inventory.words import listing
+
+# In a run's inflows.nc, if the deposits name site types.
+BY_SITE_TYPE, FLAG_BY_SITE_TYPE = "waste_by_site_type", "flag_by_site_type"
 
 
-@dataclass
+@dataclass(frozen=True)
 class Cube(Observations):
     """Observations that bring their own flags and streams."""
 
-    flags: dict[Where, int] = field(default_factory=dict)
-    factor_flags: dict[Where, int] = field(default_factory=dict)
-    streams: dict[str, str] = field(default_factory=dict)
+    flags: Mapping[Where, int] = field(default_factory=dict)
+    factor_flags: Mapping[Where, int] = field(default_factory=dict)
+    streams: Mapping[str, str] = field(default_factory=dict)
 
 
 def is_cube(path: Path) -> bool:
@@ -52,16 +60,24 @@ def read_cube(source: SeriesFile, names: Names, components: Components, findings
         raise InputError(f"{path} is a netCDF cube, to which {listing(unused)} can't apply. Remove that.")
     try:
         with xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False) as data:
-            cubes = [str(name) for name, variable in data.data_vars.items() if set(variable.dims) == set(AXES)]
-            name = source.columns.value or (cubes[0] if len(cubes) == 1 else "waste_deposited")
+            cubes = [str(name) for name, own in data.data_vars.items() if set(own.dims) - {"site_type"} == set(AXES)]
+            usual = BY_SITE_TYPE if BY_SITE_TYPE in cubes else "waste_deposited"
+            name = source.columns.value or (cubes[0] if len(cubes) == 1 else usual)
             if name not in cubes or not set(AXES) <= set(data.coords) or data[name].dtype.kind not in "fiu":
                 raise InputError(
                     f"{path} needs a numeric variable '{name}' over the coordinates region, year and component. "
                     f"It has: {listing(data.variables)}. Rename them, or set columns.value."
                 )
-            check_size(path, *(data.sizes[axis] for axis in AXES))
-            arrays = {n: data[n].transpose(*AXES).values for n in (name, "flag", "factor_flag") if n in cubes}
-            labels = {n: [_text(x) for x in data[n].values] for n in (*AXES, "stream") if n in data.coords}
+            cube = data[name].transpose(*AXES, ...)
+            check_size(path, cube.shape[0], cube.shape[1], prod(cube.shape[2:]))
+            flags = {"flag": FLAG_BY_SITE_TYPE if name == BY_SITE_TYPE else "flag", "factor_flag": "factor_flag"}
+            arrays = {
+                role: data[n].broadcast_like(cube).transpose(*cube.dims).values
+                for role, n in ({name: name} | flags).items()
+                if n in cubes and set(data[n].dims) <= set(cube.dims)
+            }
+            labels = {n: [_text(x) for x in data[n].values] for n in map(str, cube.dims)}
+            streams = [_text(x) for x in data["stream"].values] if "stream" in data.coords else []
             if "since" in data["year"].attrs.get("units", ""):
                 labels["year"] = [str(year) for year in xr.decode_cf(data[["year"]])["year"].dt.year.values]
             written = str(data[name].attrs.get("units", ""))
@@ -75,23 +91,31 @@ def read_cube(source: SeriesFile, names: Names, components: Components, findings
     unit = parse_unit(source.unit or written, str(path))
     if written and not any(unit.same_as(other) for other in readings(written)):
         raise InputError(f"{path}: the file's unit is '{written}', but the project says '{source.unit}'. Correct one.")
-    regions, years, parts = _axes(path, labels, names, components)
+    regions, years, parts, kinds = _axes(path, labels, names, components)
     values = arrays[name].astype(float) * unit.factor
     if (bad := (values < 0) | (values > limits.LARGEST_NUMBER)).any():
-        r, y, c = np.argwhere(bad)[0]
+        r, y, c, *_ = at = np.argwhere(bad)[0]
         raise InputError(
-            f"{path}: {regions[r]}, {years[y]}, {parts[c]} is {values[r, y, c]:g}, which is negative or too large "
+            f"{path}: {regions[r]}, {years[y]}, {parts[c]} is {values[*at]:g}, which is negative or too large "
             f"({bad.sum()} such cells). Correct it."
         )
-    cells = [(region, year, part) for region in regions for year in years for part in parts]
-    cube = Cube(str(path), Unit(1, unit.powers), streams=dict(zip(parts, labels.get("stream", []), strict=False)))
-    # Row -1 tells a cell that is present, even if NaN, from an absent one.
-    cube.cells = {cell: Observation(value, -1) for cell, value in zip(cells, values.ravel().tolist(), strict=True)}
-    for flag, kept in (("flag", cube.flags), ("factor_flag", cube.factor_flags)):
-        if flag in arrays and np.isin(arrays[flag], list(Flag)).all():
-            kept.update((cell, int(n)) for cell, n in zip(cells, arrays[flag].ravel().tolist(), strict=True) if n)
-    findings.notes.append(f"{path}: netCDF variable '{name}'; unit {source.unit or written}.")
-    return cube
+    cells = list(product(regions, years, parts, kinds))
+
+    def flagged(role: str) -> dict[Where, int]:
+        if role not in arrays or not np.isin(arrays[role], list(Flag)).all():
+            return {}
+        return {cell: int(n) for cell, n in zip(cells, arrays[role].ravel().tolist(), strict=True) if n}
+
+    findings.add_at("how-read", path, f"netCDF variable '{name}'; unit {source.unit or written}.")
+    return Cube(
+        str(path),
+        Unit(1, unit.powers),
+        # Row -1 tells a cell that is present, even if NaN, from an absent one.
+        {cell: Observation(value, -1) for cell, value in zip(cells, values.ravel().tolist(), strict=True)},
+        flags=flagged("flag"),
+        factor_flags=flagged("factor_flag"),
+        streams=dict(zip(parts, streams, strict=False)),
+    )
 
 
 def _text(label: object) -> str:
@@ -100,17 +124,22 @@ def _text(label: object) -> str:
 
 def _axes(
     path: Path, labels: dict[str, list[str]], names: Names, components: Components
-) -> tuple[list[str], list[int], list[str]]:
+) -> tuple[list[str], list[int], list[str], list[str]]:
     problems = [f"{path}: unknown region '{n}'. {names.advice(n)}" for n in labels["region"] if not names.resolve(n)]
     problems += [
         f"{path}: '{y}' is not a year. Use plain years such as 2014." for y in labels["year"] if not parse_year(y)
+    ]
+    found_kinds = {text: site_kind(names.meaning(text)) for text in labels.get("site_type", [])}
+    problems += [
+        f"{path}: unknown site type '{text}'. {site_type_advice(text)}" for text, k in found_kinds.items() if k is None
     ]
     if problems:
         raise InputError(*problems)
     regions = [names.resolve(name) or "" for name in labels["region"]]
     years = [parse_year(year) or 0 for year in labels["year"]]
-    parts = [components.resolve(name) for name in labels["component"]]
-    for axis, found in zip(AXES, (regions, list(map(str, years)), parts), strict=True):
+    parts = [components.resolve(names.meaning(name)) for name in labels["component"]]
+    kinds = [found_kinds[text] or TOTAL for text in labels["site_type"]] if "site_type" in labels else [""]
+    for axis, found in zip((*AXES, "site_type"), (regions, list(map(str, years)), parts, kinds), strict=True):
         if len(set(found)) < len(found) or not found:
             raise InputError(f"{path}: the {axis} coordinate is empty or has a duplicate. Keep each {axis} once.")
-    return regions, years, parts
+    return regions, years, parts, kinds

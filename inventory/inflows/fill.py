@@ -1,5 +1,7 @@
 """Gap filling: the splicing techniques of the 2006 IPCC Guidelines, volume 1, chapter 5."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from inventory.inflows.flags import Flag
@@ -54,10 +56,17 @@ def _trend(values: Array) -> Array:
     return np.maximum(estimate, 0)
 
 
-def _assume(values: Array, years: Array, path: dict[int, float]) -> Array:
+def _assume(values: Array, years: Array, path: Mapping[int, float], is_sum: Array) -> Array:
     anchored = values.copy()
+    nearest = interpolate(values, hold_ends=True)
     for year, value in path.items():
-        anchored[years == year] = np.where(np.isnan(values[years == year]), value, values[years == year])
+        at = year - int(years[0])
+        assumed = np.full(values.shape[1:], value)
+        if value and is_sum.sum() > 1:
+            assumed[is_sum] = _divided(value, values[at][is_sum], nearest[at][is_sum])
+            # What is not part of the sum is its total, by column.
+            assumed[~is_sum] = np.nansum(np.where(is_sum, assumed, 0), axis=1, keepdims=True)[(~is_sum).any(axis=1), 0]
+        anchored[at] = np.where(np.isnan(values[at]), assumed, values[at])
     # Only the gaps that touch an assumed year.
     before, after = _neighbours(anchored)
     return np.where(
@@ -65,8 +74,20 @@ def _assume(values: Array, years: Array, path: dict[int, float]) -> Array:
     )
 
 
-def apply_rule(rule: FillRule, years: Array, values: Array, flags: Array, driver: Array | None) -> None:
-    """Fill, in place, the gaps that the rule reaches. Known values never change."""
+def _divided(total: float, known: Array, nearest: Array) -> Array:
+    """Known cells keep their values, and the others share the rest as in their nearest known years."""
+    weights = np.where(np.isnan(known), nearest, 0)
+    rest, whole = max(total - np.nansum(known), 0), np.nansum(weights)
+    return np.where(np.isnan(known), rest * weights / whole if whole else np.nan if rest else 0, known)
+
+
+def apply_rule(
+    rule: FillRule, years: Array, values: Array, flags: Array, driver: Array | None, is_sum: Array
+) -> tuple[Array, Array]:
+    """The values and flags, with the gaps that the rule reaches filled. Known values never change.
+
+    `is_sum`, by (column, region), marks the cells that add up to an assumed amount.
+    """
     known = ~np.isnan(values)
     is_early = np.cumsum(known, axis=0) == 0
     if rule.method == "interpolate":
@@ -79,7 +100,7 @@ def apply_rule(rule: FillRule, years: Array, values: Array, flags: Array, driver
     elif rule.method == "trend":
         estimate, flag = _trend(values), Flag.EXTRAPOLATED
     elif rule.method == "assume":
-        estimate, flag = _assume(values, years, rule.values), Flag.ASSUMED
+        estimate, flag = _assume(values, years, rule.values, is_sum), Flag.ASSUMED
     elif driver is None:
         estimate, flag = np.zeros(values.shape), Flag.DECLARED_ZERO
     elif rule.method == "surrogate":
@@ -89,4 +110,14 @@ def apply_rule(rule: FillRule, years: Array, values: Array, flags: Array, driver
     reached = ~known & ~np.isnan(estimate)
     if rule.years:
         reached[(years < rule.years[0]) | (years > rule.years[1])] = False
-    values[reached], flags[reached] = estimate[reached], flag
+    return np.where(reached, estimate, values), np.where(reached, np.int8(flag), flags)
+
+
+def still_elsewhere(values: Array, flags: Array, is_given: Array) -> Array:
+    """The flags, where a zero that was filled in from "included elsewhere" says so too."""
+    is_elsewhere = flags == Flag.INCLUDED_ELSEWHERE
+    if not is_elsewhere.any():
+        return flags
+    is_near = interpolate(np.where(is_given, is_elsewhere, np.nan), hold_ends=True) > 0
+    is_filled = ~is_given & ~np.isin(flags, [Flag.DECLARED_ZERO, Flag.ASSUMED])
+    return np.where(is_near & is_filled & (values == 0), np.int8(Flag.INCLUDED_ELSEWHERE), flags)

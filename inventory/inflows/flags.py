@@ -2,6 +2,10 @@
 
 from enum import IntEnum
 
+import numpy as np
+
+from inventory.model.decay import Array
+
 
 class Flag(IntEnum):
     """In order of distance from an observation: a value made from several takes the highest."""
@@ -24,3 +28,9 @@ class Flag(IntEnum):
 
 
 STATUS_FLAGS = {"": Flag.OBSERVED, "regional": Flag.REGIONAL_DEFAULT, "assumed": Flag.ASSUMED}
+
+
+def flag_of_sum(values: Array, flags: Array) -> Array:
+    """Along the first axis. Parts that are zero do not make a sum less certain, and a sum of IE and zero is IE."""
+    of_nothing = np.where((flags == Flag.INCLUDED_ELSEWHERE).any(axis=0), Flag.INCLUDED_ELSEWHERE, flags.min(axis=0))
+    return np.where(values.any(axis=0), np.where(values != 0, flags, 0).max(axis=0), of_nothing).astype(np.int8)

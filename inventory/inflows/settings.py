@@ -12,6 +12,7 @@ class FillRule(Section):
     by: Texts = []  # several series act as their product
     years: tuple[Year, Year] | None = None
     values: dict[Year, Annotated[float, Field(ge=0)]] = {}
+    unit: str | None = None  # of `values`
 
     @model_validator(mode="before")
     @classmethod
@@ -24,6 +25,8 @@ class FillRule(Section):
             raise ValueError("`by` names the series that 'surrogate' and 'backcast' follow, and only they take it")
         if (self.method == "assume") != bool(self.values):
             raise ValueError("`values` holds the years and values of 'assume', and only it takes them")
+        if self.unit and not self.values:
+            raise ValueError("`unit` is that of the `values` of 'assume', and only it takes one")
         return self
 
 

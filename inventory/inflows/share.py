@@ -1,15 +1,18 @@
 """Sharing a total out among regions."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from inventory.errors import Findings, InputError, year_spans
+from inventory.errors import InputError
 from inventory.inflows.fill import interpolate
 from inventory.inflows.flags import Flag
 from inventory.inflows.series import Series
 from inventory.model.decay import Array
 from inventory.tables.parts import ROUNDING
+from inventory.words import year_spans
 
 
 def _shares(values: Array) -> Array:
@@ -28,8 +31,15 @@ def _shares(values: Array) -> Array:
     return interpolate(np.where(np.isnan(whole), partial, shares), hold_ends=True)
 
 
-def share_out(series: Series, keys: Mapping[str, Array], findings: Findings) -> None:
-    """Give the regions without a value what the observed ones leave of the total, in place.
+class Sharing(NamedTuple):
+    """By year: where the total and the observed regions sit badly together."""
+
+    moves_total: Array  # by more than a tenth
+    leaves_odd_rest: Array  # less than half, or more than twice, the usual share
+
+
+def share_out(series: Series, keys: Mapping[str, Array]) -> tuple[Series, Sharing]:
+    """Give the regions without a value what the observed ones leave of the total.
 
     Each region takes its share from the first of `keys` that has any value for it.
     """
@@ -59,22 +69,17 @@ def share_out(series: Series, keys: Mapping[str, Array], findings: Findings) -> 
             f"of '{series.name}' that have values exceed the total, and leave nothing for the others. "
             "Correct the values or the total."
         )
-    if (moved := has_gaps & yields & (np.abs(expected - remainder) > 0.1 * total)).any():
-        findings.warn(
-            f"{series.place}: in {year_spans(series.years[moved.any(axis=(1, 2))])} the observed regions of "
-            f"'{series.name}' move its filled-in total by more than a tenth. Check them, or give the total."
-        )
+    moved = has_gaps & yields & (np.abs(expected - remainder) > 0.1 * total)
     remainder = np.where(yields, expected, np.maximum(remainder, 0))
     odd = (open_share > 0) & (np.abs(remainder - expected) > 0.5 * np.maximum(remainder, expected))
-    if odd.any():
-        findings.warn(
-            f"{series.place}: in {year_spans(series.years[odd.any(axis=(1, 2))])} the total of '{series.name}' leaves "
-            "the regions without values less than half, or more than twice, their usual share. Check the total."
-        )
     # What is left can't be shared by shares of zero, unless it is nothing.
     per_share = remainder / np.where(open_share > 0, open_share, np.where(remainder > 0, np.nan, 1))
     estimate = np.where(total == 0, 0, shares * per_share)
     flag = np.where(is_observed, Flag.SHARED_FROM_OBSERVED_TOTAL, Flag.SHARED_FROM_FILLED_TOTAL)
     flag = np.where(series.flags[:, :, -1:] == Flag.DECLARED_ZERO, Flag.DECLARED_ZERO, flag)
-    regions[missing] = estimate[missing]
-    series.flags[:, :, :-1][missing] = np.broadcast_to(flag, regions.shape)[missing]
+    values, flags = series.values.copy(), series.flags.copy()
+    values[:, :, :-1], flags[:, :, :-1] = (
+        np.where(missing, estimate, regions),
+        np.where(missing, flag, flags[:, :, :-1]),
+    )
+    return replace(series, values=values, flags=flags), Sharing(moved.any(axis=(1, 2)), odd.any(axis=(1, 2)))

@@ -1,33 +1,35 @@
-"""Reading every series that a project uses, and completing each by its own rules."""
+"""Completing every series that a project uses, each by its own rules."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from inventory.errors import Findings, InputError, suggest
-from inventory.inflows import slips
-from inventory.inflows.cubes import Cube, check_size, is_cube, read_cube
-from inventory.inflows.fill import apply_rule
+from inventory.errors import Findings, InputError
+from inventory.inflows.cubes import check_size
+from inventory.inflows.fill import apply_rule, still_elsewhere
 from inventory.inflows.flags import Flag
 from inventory.inflows.series import Series, on_axes
-from inventory.inflows.settings import FillRule, SeriesSettings
-from inventory.inflows.share import share_out
+from inventory.inflows.settings import SeriesSettings
+from inventory.inflows.share import Sharing, share_out
+from inventory.inflows.site_types import in_site_types
 from inventory.model.decay import Array
-from inventory.tables.names import TOTAL, Components, Names
-from inventory.tables.observations import Observations, read_observations
+from inventory.model.recovery import METERED
+from inventory.tables.observations import Observations
 from inventory.tables.units import parse_unit
+from inventory.words import suggest
 
 
-@dataclass
+@dataclass(frozen=True)
 class Statistics:
-    """`series` lacks those that had problems. Their years reach as far as any observation does."""
+    """Each series at each step, as far as it got. Their years reach as far as any observation does."""
 
-    regions: list[str]
-    observations: dict[str, Observations]
-    series: dict[str, Series]
+    given: Mapping[str, Series]
+    with_totals: Mapping[str, Series]
+    filled: Mapping[str, Series]
+    sharing: Mapping[str, Sharing]
 
 
 def in_order(settings: Mapping[str, SeriesSettings], wanted: Iterable[str], place: str) -> list[str]:
@@ -48,109 +50,95 @@ def in_order(settings: Mapping[str, SeriesSettings], wanted: Iterable[str], plac
         ) from None
 
 
-def load_statistics(
+def fill_statistics(
     settings: Mapping[str, SeriesSettings],
-    activities: list[str],
-    others: list[str],
+    found: Mapping[str, Observations],
+    regions: list[str],
     years: Array,
-    names: Names,
-    components: Components,
-    place: str,
     findings: Findings,
 ) -> Statistics:
-    """The project's regions are those of its activities, and of the series that share them out."""
-    order = in_order(settings, [*activities, *others], place)
-    found: dict[str, Observations] = {}
-    for name in order:
-        with findings.collecting():
-            read = read_cube if is_cube(settings[name].file) else read_observations
-            found[name] = read(settings[name], names, components, findings)
-
-    deciding = [*activities, *(key for name in activities for key in settings[name].share_by)]
-    present = {region for name in deciding if name in found for region, _, _ in found[name].cells}
-    regions = [region for region in names.labels if region in present]
-    reach = {year for observations in found.values() for _, year, _ in observations.cells}
+    """`found` has each series after its ingredients. Assumed values are in the model's units."""
+    reach = {where[1] for observations in found.values() for where in observations.cells}
     reach |= {year for name in found for rule in settings[name].fill for year in rule.values}
     span = np.arange(min([years[0], *reach]), max([years[-1], *reach]) + 1)
-
-    statistics = Statistics(regions, found, {})
-    for name in order:
-        if name in found and all(other in statistics.series for other in settings[name].needs):
-            with findings.collecting():
-                check_size(found[name].place, len(regions), len(span), len({c for _, _, c in found[name].cells}))
-                series = on_axes(name, found[name], span, regions, settings[name].absent == "zero")
-                if isinstance(cube := found[name], Cube):
-                    series.flags[:] = np.maximum(series.flags, cube_flags(cube.flags, series))
-                # Our own inflows.nc has been through these checks.
-                if not (isinstance(cube, Cube) and cube.streams):
-                    slips.warn_of_jumps(series, names, findings)
-                    slips.warn_of_unmarked_total(series, findings)
-                slips.warn_of_missed_component_total(found[name], findings)
-                _complete(series, settings[name], statistics.series, findings)
-                statistics.series[name] = series
-    return statistics
-
-
-def cube_flags(flags: Mapping[tuple[str, int, str], int], series: Series) -> Array:
-    out = np.zeros(series.flags.shape, np.int8)
-    regions = {region: i for i, region in enumerate([*series.regions, TOTAL])}
-    components = {component: i for i, component in enumerate(series.components)}
-    for (region, year, component), flag in flags.items():
-        if region in regions and component in components:
-            out[year - series.years[0], components[component], regions[region]] = flag
-    return out
+    given, with_totals, sharing = {}, {}, {}
+    filled: dict[str, Series] = {}
+    for name, observations in found.items():
+        own = settings[name]
+        if all(other in filled for other in own.needs):
+            with findings.collecting("series-rules", observations.place):
+                check_size(observations.place, len(regions), len(span), len({w[2:] for w in observations.cells}))
+                typed = observations if name in METERED else in_site_types(observations)
+                given[name] = on_axes(name, typed, span, regions, own.absent == "zero")
+                with_totals[name] = _with_total(given[name], filled[own.total]) if own.total else given[name]
+                series = _by_rules(with_totals[name], own, filled)
+                if own.share_by:
+                    keys = {key: (series if key == "own" else filled[key]).for_columns(series) for key in own.share_by}
+                    series, sharing[name] = share_out(series, keys)
+                is_given = ~np.isnan(given[name].values)
+                filled[name] = replace(series, flags=still_elsewhere(series.values, series.flags, is_given))
+    return Statistics(given, with_totals, filled, sharing)
 
 
-def _complete(series: Series, settings: SeriesSettings, done: Mapping[str, Series], findings: Findings) -> None:
-    total = np.s_[:, :, -1:]
-    if settings.share_by and not series.unit.is_amount:
+def _with_total(series: Series, other: Series) -> Series:
+    if other.unit.powers != series.unit.powers or set(other.columns) != set(series.columns):
         raise InputError(
-            f"{series.place}: '{series.name}' is in {series.unit.base}, which can't be shared out. Remove `share_by`."
+            f"{series.place}: '{series.name}' is in {series.unit.base}, and its total '{other.name}' in "
+            f"{other.unit.base}. They need the same kind of unit, and the same components and site types."
         )
-    if settings.total:
-        other = done[settings.total]
-        if other.unit.powers != series.unit.powers or other.components != series.components:
-            raise InputError(
-                f"{series.place}: '{series.name}' is in {series.unit.base}, and its total '{other.name}' in "
-                f"{other.unit.base}. They need the same kind of unit and the same components."
-            )
-        gaps = np.isnan(series.values[total])
-        series.values[total][gaps], series.flags[total][gaps] = (other.values[total][gaps], other.flags[total][gaps])
-    slips.warn_of_missed_total(series, findings)
+    at = [other.columns.index(column) for column in series.columns]
+    gaps = np.isnan(series.values)
+    gaps[:, :, :-1] = False
+    return replace(
+        series,
+        values=np.where(gaps, other.values[:, at], series.values),
+        flags=np.where(gaps, other.flags[:, at], series.flags),
+    )
 
+
+def _by_rules(series: Series, settings: SeriesSettings, done: Mapping[str, Series]) -> Series:
+    values, flags = series.values.copy(), series.flags.copy()
     if settings.share_by:
+        if not series.unit.is_amount:
+            raise InputError(
+                f"{series.place}: '{series.name}' is in {series.unit.base}, which can't be shared out. "
+                "Remove `share_by`."
+            )
         # Where every region is observed, so is the total.
-        summed = series.values[:, :, :-1].sum(axis=2, keepdims=True)
+        summed = values[:, :, :-1].sum(axis=2)
         whole = ~np.isnan(summed) & bool(series.regions)
-        series.values[total][whole], series.flags[total][whole] = summed[whole], Flag.OBSERVED
+        values[:, :, -1][whole], flags[:, :, -1][whole] = summed[whole], Flag.OBSERVED
     # With shares the rules fill the total, and the regions follow from it.
-    cells = total if settings.share_by or series.is_national else np.s_[:, :, :]
+    cells = np.s_[:, :, -1:] if settings.share_by or series.is_national else np.s_[:, :, :]
+    is_sum = summed_cells(series, settings)[cells[1:]]
     for rule in settings.fill:
+        if rule.unit and parse_unit(rule.unit, series.place).powers != series.unit.powers:
+            raise InputError(
+                f"{series.place}: '{series.name}' is in {series.unit.base}, and its assumed values are in {rule.unit}. "
+                "Give `fill` again, in the same kind of unit."
+            )
         driver = reduce(np.multiply, (_driver(done[name], series)[cells] for name in rule.by)) if rule.by else None
-        apply_rule(
-            _in_base_units(rule, settings, series), series.years, series.values[cells], series.flags[cells], driver
-        )
-    if settings.share_by:
-        keys = {
-            key: (series if key == "own" else done[key]).for_components(series.components) for key in settings.share_by
-        }
-        share_out(series, keys, findings)
+        values[cells], flags[cells] = apply_rule(rule, series.years, values[cells], flags[cells], driver, is_sum)
+    if not series.unit.is_amount and not series.is_national:
+        # A region with no rate of its own takes the nation's, and not what the rules make of nothing.
+        is_known = np.count_nonzero(~np.isnan(series.values), axis=0) > 0
+        national = ~is_known & is_known[:, -1:]
+        values, flags = np.where(national, values[:, :, -1:], values), np.where(national, flags[:, :, -1:], flags)
+    return replace(series, values=values, flags=flags)
+
+
+def summed_cells(series: Series, settings: SeriesSettings) -> Array:
+    """By (column, region): the cells that the rules fill and that add up to the series. Rates add up to nothing."""
+    is_sum = np.zeros(series.values.shape[1:], bool)
+    is_sum[:, slice(-1, None) if settings.share_by or series.is_national else slice(-1)] = series.unit.is_amount
+    return is_sum
 
 
 def _driver(driver: Series, series: Series) -> Array:
     """A driver that has only a total drives every region. One that has only regions drives the total too."""
-    values = driver.for_components(series.components).copy()
+    values = driver.for_columns(series)
     if driver.is_national:
         values[:, :, :-1] = values[:, :, -1:]
     elif driver.unit.is_amount and np.isnan(values[:, :, -1]).all():
         values[:, :, -1] = values[:, :, :-1].sum(axis=2)
     return values
-
-
-def _in_base_units(rule: FillRule, settings: SeriesSettings, series: Series) -> FillRule:
-    if not rule.values:
-        return rule
-    if not settings.unit:
-        raise InputError(f"{series.place}: the assumed values of '{series.name}' need a unit. Set `unit`.")
-    factor = parse_unit(settings.unit, series.place).factor
-    return rule.model_copy(update={"values": {year: value * factor for year, value in rule.values.items()}})

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from inventory.errors import InputError, suggest
+from inventory.errors import InputError
 from inventory.materials.chemistry import buswell
 from inventory.model.methods import gas_carbon
 from inventory.tables.names import DATA, fold
+from inventory.words import suggest
 
 # The order in which a name without its set is looked up, for each use.
 SETS = {

@@ -6,16 +6,22 @@ from functools import reduce
 
 import numpy as np
 
+from inventory.model import COMPONENT, SITE_TYPE
 from inventory.model.decay import Array
-from inventory.model.flows import METERED, Model, derive, simulate
+from inventory.model.flows import Model, derive, simulate
+from inventory.model.recovery import IN_PLACE, METERED
+from inventory.model.site_types import SiteAxis
 from inventory.model.variables import CO2E
 
 ACTIVITY, METHOD = "activity data", "method"
+SHARES = "site_shares"
+# Inputs that are switched together with another, and go by its name.
+_CAUSES = {SHARES: "mcf", IN_PLACE: "recovered_fraction"}
 
 
 @dataclass
 class Run:
-    """A run on axes that both runs share. The waste is activity x factors. NaN is a value that it did not need."""
+    """A run on axes that both runs share. The waste is activity x factors x SHARES. NaN is a value not needed."""
 
     model: Model
     gwp: float
@@ -24,7 +30,7 @@ class Run:
     parameters: dict[str, Array]
 
 
-def attribute(old: Run, new: Run, variables: list[str]) -> dict[str, dict[str, Array]]:
+def attribute(old: Run, new: Run, sites: SiteAxis, variables: list[str]) -> dict[str, dict[str, Array]]:
     """For each cause, its part of the change in each variable, by (year, region).
 
     Causes are switched from old to new one at a time, once in order and once in reverse, and the two steps of
@@ -32,17 +38,19 @@ def attribute(old: Run, new: Run, variables: list[str]) -> dict[str, dict[str, A
     """
     factors = [name for name in old.factors if name in new.factors]
     before, after = _inputs(old, new, factors), _inputs(new, old, factors)
-    causes = [name for name in before if name in after and not np.allclose(before[name], after[name], 1e-12, 0)]
+    changed = [name for name in before if name in after and not np.allclose(before[name], after[name], 1e-12, 0)]
+    causes = list(dict.fromkeys(_CAUSES.get(name, name) for name in changed))
     causes += [METHOD] * (old.model != new.model) + ["GWP"] * (old.gwp != new.gwp and CO2E in variables)
 
     def result(switched: list[str]) -> dict[str, Array]:
         # A parameter that only one method has comes and goes with that method.
-        p = after | before | {name: after[name] for name in switched if name in after}
+        p = after | before | {name: after[name] for name in changed if _CAUSES.get(name, name) in switched}
         model = (new if METHOD in switched else old).model
-        found = derive(model, simulate(model, reduce(np.multiply, (p[name] for name in (ACTIVITY, *factors))), p))
+        waste = reduce(np.multiply, (p[name] for name in (ACTIVITY, *factors, SHARES)))
+        found = derive(model, simulate(model, waste, p, sites))
         if CO2E in variables:
             found[CO2E] = found["ch4_emitted"] * (new if "GWP" in switched else old).gwp
-        return {name: found[name].sum(axis=1) for name in variables}
+        return {name: found[name].sum(axis=(SITE_TYPE, COMPONENT)) for name in variables}
 
     parts: dict[str, dict[str, Array]] = {cause: {} for cause in causes}
     start = result([])

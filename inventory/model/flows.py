@@ -1,20 +1,22 @@
 """From deposits to stocks and gases.
 
-`simulate` gives a few flows. Every result variable is linear in them, so flows may be summed over regions or
-components first and `derive` applied afterwards. Monte Carlo owes much of its speed to that.
+`simulate` gives a few flows. Every result variable is linear in them, so flows may be summed over regions,
+site types or components first and `derive` applied afterwards. Monte Carlo owes much of its speed to that.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from inventory.errors import BalanceError
+from inventory.model import YEAR
 from inventory.model.decay import Array, Follows, decay
 from inventory.model.methods import CARBON_PER_METHANE, METHODS
+from inventory.model.recovery import recover
+from inventory.model.site_types import UNSPLIT, SiteAxis
 
 CARBON_PER_CO2 = 12 / 44
-METERED = ("metered_flared", "metered_energy")
 # A flow that is zero throughout is left out.
 Flows = dict[str, Array]
 
@@ -26,26 +28,13 @@ class Model(NamedTuple):
     add_fossil: bool = False
 
 
-def sum_components(array: Array, components: Sequence[int] | None = None) -> Array:
-    """Sum in a fixed order, so that the last bit does not depend on how many draws are at hand."""
-    if components is None and array.shape[2] > 1 and array.flags.c_contiguous:
-        # Only along the innermost axis does NumPy change the order.
-        return array.sum(axis=1, keepdims=True)
-    first, *others = range(array.shape[1]) if components is None else components
-    total = array[:, first, None].copy()
-    for component in others:
-        total += array[:, component, None]
-    return total
-
-
-def simulate(model: Model, waste: Array, p: Mapping[str, Array]) -> Flows:
+def simulate(model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis = UNSPLIT) -> Flows:
     """Split the carbon, let it decay, and follow the gas.
 
         generated = decomposed F 16/12
         oxidised  = (generated - recovered) OX
 
-    IPCC 2006, volume 5, equations 3.6 and 3.1. Metered recovery (tonnes, where `p` has it) is shared among
-    components by their generation, and can't exceed it.
+    IPCC 2006, volume 5, equations 3.6 and 3.1. The waste of each site type decays by itself.
     """
     method = METHODS[model.method]
     split = method.split(p)
@@ -59,27 +48,16 @@ def simulate(model: Model, waste: Array, p: Mapping[str, Array]) -> Flows:
         p["k"],
         follows=model.follows,
         delay_months=model.delay_months,
-        axis=0,
+        axis=YEAR,
     )
     if method.has_gas:
         escaping = flows["generated"] = flows["decomposed"] * (p["methane_fraction"] / CARBON_PER_METHANE)
-        recovered = p["recovered_fraction"]
-        if (metered := metered_recovery(p)) is not None:
-            generated = sum_components(escaping)
-            share = np.minimum(metered, generated) / np.where(generated > 0, generated, 1)
-            recovered = np.where(metered > 0, share, recovered)
-        if recovered.any():
-            flows["recovered"] = escaping * recovered
-            escaping = escaping - flows["recovered"]
+        flows |= {name: gas for name, gas in recover(escaping, p, sites)._asdict().items() if gas is not None}
+        if "recovered" in flows:
+            escaping = np.maximum(escaping - flows["recovered"], 0)
         if p["oxidation"].any():
             flows["oxidised"] = escaping * p["oxidation"]
     return flows
-
-
-def metered_recovery(p: Mapping[str, Array]) -> Array | None:
-    """Tonnes of methane flared or used, by (year, 1, case)."""
-    parts = [p[name] for name in METERED if name in p]
-    return sum(parts[1:], parts[0]) if parts else None
 
 
 def derive(model: Model, flows: Mapping[str, Array]) -> dict[str, Array]:
@@ -88,7 +66,7 @@ def derive(model: Model, flows: Mapping[str, Array]) -> dict[str, Array]:
     stable, fossil, lost = (flows.get(name, zero) for name in ("stable", "fossil", "lost"))
     stable_stock = _accumulate(stable)
     rate = flows["stock"] + stable
-    rate[1:] -= flows["stock"][:-1]
+    rate[..., 1:, :, :] -= flows["stock"][..., :-1, :, :]
     variables = {
         "carbon_stock": flows["stock"] + stable_stock,
         "decomposable_carbon_stock": flows["stock"],
@@ -117,10 +95,11 @@ def derive(model: Model, flows: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def _accumulate(flow: Array) -> Array:
-    # Several times faster than cumsum along the first axis.
+    # Several times faster than cumsum along an outer axis.
     stock = flow.copy()
-    for year in range(1, len(stock)):
-        stock[year] += stock[year - 1]
+    by_year = np.moveaxis(stock, YEAR, 0)
+    for year in range(1, len(by_year)):
+        by_year[year] += by_year[year - 1]
     return stock
 
 

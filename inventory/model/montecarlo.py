@@ -9,16 +9,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
 from inventory.errors import InputError
 from inventory.model.decay import Array
-from inventory.model.flows import Flows, check_balance, derive, sum_components
+from inventory.model.evaluate import evaluate
+from inventory.model.flows import Flows, check_balance, derive
 from inventory.model.intervals import Interval, interval
 from inventory.model.methods import METHODS
-from inventory.model.plan import Plan, evaluate
+from inventory.model.plan import Plan
 from inventory.model.sampling import DTYPE, RegionDraws, Sampler
+from inventory.model.sums import sum_components
 
 BLOCKS = 8
 MOST_REGIONS_IN_BLOCK = 64
@@ -72,11 +75,19 @@ class _Block:
     outcome: Outcome = field(default_factory=Outcome)
     by_component: _Sums = field(default_factory=_Sums)
     by_group: dict[str, _Sums] = field(default_factory=dict)
+    by_part: dict[str, _Sums] = field(default_factory=dict)
+
+
+class _Membership(NamedTuple):
+    """The sums that a region adds to."""
+
+    groups: list[str]
+    parts: dict[str, list[int]]  # its components in each part that differs between regions
 
 
 def workers_within(plan: Plan, draws: int, memory_gb: float, wanted: int) -> int:
     """How many blocks may be at work at once under the memory budget."""
-    years, components, _ = plan.shape
+    _, years, components, _ = plan.shape
     flows = 10 if METHODS[plan.model.method].has_gas else 5
     # A block holds its sums by component, and a few sets of sums over components.
     block = flows * years * (components + 5) * draws * np.dtype(DTYPE).itemsize
@@ -92,7 +103,7 @@ def workers_within(plan: Plan, draws: int, memory_gb: float, wanted: int) -> int
 def monte_carlo(
     plan: Plan,
     groups: Mapping[str, Sequence[str]],
-    parts: Mapping[str, Sequence[str]],
+    parts: Mapping[str, Array],
     *,
     draws: int,
     seed: int,
@@ -101,18 +112,25 @@ def monte_carlo(
     chunk_draws: int | None = None,
     advance: Callable[[int], None] = lambda regions: None,
 ) -> Outcome:
-    """Intervals for each region, each group of regions, and each of `parts` (components, over all regions)."""
-    membership: dict[str, list[str]] = {region: [] for region in plan.regions}
+    """Intervals for each region, each group of regions, and each of `parts`, masks by (component, region)."""
+    regional = {name: cells for name, cells in parts.items() if (cells != cells[:, :1]).any()}
+    membership = {
+        region: _Membership([], {n: np.flatnonzero(cells[:, r]).tolist() for n, cells in regional.items()})
+        for r, region in enumerate(plan.regions)
+    }
     for group, members in groups.items():
         for region in members:
-            membership[region].append(group)
-    chunk = chunk_draws or max(CHUNK_CELLS // (plan.shape[0] * plan.shape[1]), 256)
+            membership[region].groups.append(group)
+    chunk = chunk_draws or max(CHUNK_CELLS // (len(plan.years) * len(plan.components)), 256)
     outcome, by_component, by_group = Outcome(), _Sums(), defaultdict[str, _Sums](_Sums)
+    by_part = {name: _Sums() for name in regional}
 
     def gather(block: _Block) -> None:
         outcome.regions |= block.outcome.regions
         outcome.capped += block.outcome.capped
         by_component.absorb(block.by_component)
+        for name, sums in block.by_part.items():
+            by_part[name].absorb(sums)
         for group, sums in block.by_group.items():
             by_group[group].absorb(sums)
             if all(region in outcome.regions for region in groups[group]):
@@ -130,45 +148,41 @@ def monte_carlo(
     while pending:
         gather(pending.popleft().result())
 
-    def over(components: Sequence[str]) -> Flows:
-        return by_component.over([plan.components.index(name) for name in components])
-
-    outcome.parts = {name: interval(plan.model, over(components)) for name, components in parts.items()}
-    total = derive(plan.model, over(plan.components))
+    for name, cells in parts.items():
+        flows = by_part[name].over() if name in regional else by_component.over(np.flatnonzero(cells[:, 0]).tolist())
+        outcome.parts[name] = interval(plan.model, flows)
+    total = derive(plan.model, by_component.over(range(len(plan.components))))
     check_balance(total, tolerance=1e-4)
     outcome.total = {name: values[:, 0] for name, values in total.items()}
     return outcome
 
 
-def _blocks(plan: Plan, membership: Mapping[str, list[str]]) -> Iterator[Plan]:
+def _blocks(plan: Plan, membership: Mapping[str, _Membership]) -> Iterator[Plan]:
     # Members of a group run side by side, so that its sums can be released early.
-    order = sorted(range(len(plan.regions)), key=lambda i: membership[plan.regions[i]])
+    order = sorted(range(len(plan.regions)), key=lambda i: membership[plan.regions[i]].groups)
     size = min(ceil(len(order) / BLOCKS), MOST_REGIONS_IN_BLOCK)
     for start in range(0, len(order), size):
         yield plan.select(order[start : start + size])
 
 
-def _run_block(plan: Plan, membership: Mapping[str, list[str]], seed: int, draws: int, chunk: int) -> _Block:
+def _run_block(plan: Plan, membership: Mapping[str, _Membership], seed: int, draws: int, chunk: int) -> _Block:
     block, sampler = _Block(), Sampler(seed, draws)
     for position, region in enumerate(plan.regions):
         own = plan.select([position])
-        drawn, summed = RegionDraws(own, sampler), _Sums()
+        drawn, summed, is_capped = RegionDraws(own, sampler), _Sums(), False
         for start in range(0, draws, chunk):
             part = range(start, min(start + chunk, draws))
             flows = evaluate(own, drawn.lookup(slice(part.start, part.stop)), DTYPE)
+            is_capped |= "unmet" in flows and bool(flows.pop("unmet").any())
             block.by_component.add(part, flows)
+            for name, components in membership[region].parts.items():
+                if components:
+                    own_flows = {flow: sum_components(cube, components) for flow, cube in flows.items()}
+                    block.by_part.setdefault(name, _Sums()).add(part, own_flows)
             flows = {name: sum_components(flow) for name, flow in flows.items()}
-            for sums in (summed, *(block.by_group.setdefault(group, _Sums()) for group in membership[region])):
+            for sums in (summed, *(block.by_group.setdefault(group, _Sums()) for group in membership[region].groups)):
                 sums.add(part, flows)
-        whole = summed.over()
-        block.outcome.regions[region] = interval(plan.model, whole)
-        if _recovery_is_capped(own, whole):
+        block.outcome.regions[region] = interval(plan.model, summed.over())
+        if is_capped:
             block.outcome.capped.append(region)
     return block
-
-
-def _recovery_is_capped(plan: Plan, flows: Flows) -> bool:
-    if not plan.metered or "recovered" not in flows:
-        return False
-    is_metered = sum(plan.metered.values()) > 0
-    return bool((is_metered & (flows["recovered"] >= flows["generated"] * (1 - 1e-6))).any())

@@ -3,36 +3,20 @@
 from math import inf
 from typing import NamedTuple
 
+from inventory.model.site_types import SITE_TYPES, UNMANAGED
+
 
 class Parameter(NamedTuple):
     meaning: str
     unit: str = "fraction"
     upper: float = 1.0
-
-
-class Mixture(NamedTuple):
-    """A parameter that, unless given outright, is the share-weighted mean over classes."""
-
-    share_prefix: str
-    classes: tuple[str, ...]
-
-    @property
-    def shares(self) -> list[str]:
-        return [f"{self.share_prefix}_{name}" for name in self.classes]
+    size: float = 1.0  # of its unit, in the model's units
+    is_multiplier: bool = False
 
 
 CLIMATES = ("temperate_dry", "temperate_wet", "tropical_dry", "tropical_wet")
-SITE_TYPES = (
-    "managed_anaerobic",
-    "semi_aerobic",
-    "semi_aerobic_poor",
-    "active_aeration",
-    "active_aeration_poor",
-    "unmanaged_deep",
-    "unmanaged_shallow",
-    "uncategorised",
-)
-MIXTURES = {"k": Mixture("climate", CLIMATES), "mcf": Mixture("share", SITE_TYPES)}
+# The site types that have a share and a default MCF.
+SHARED_TYPES = tuple(name for name in SITE_TYPES if name != UNMANAGED)
 
 PARAMETERS = {
     "k": Parameter("decay constant", "year-1", inf),
@@ -52,9 +36,14 @@ PARAMETERS = {
     "energy_fraction": Parameter("share of the recovered methane that is used for energy"),
     **{f"k_{zone}": Parameter(f"decay constant, {zone}", "year-1", inf) for zone in CLIMATES},
     **{f"climate_{zone}": Parameter(f"share of the waste in climate {zone}") for zone in CLIMATES},
-    **{f"mcf_{site}": Parameter(f"methane correction factor, {site}") for site in SITE_TYPES},
-    **{f"share_{site}": Parameter(f"share of the waste sent to {site} sites") for site in SITE_TYPES},
+    **{f"mcf_{site}": Parameter(f"methane correction factor, {site}") for site in SHARED_TYPES},
+    **{f"share_{site}": Parameter(f"share of the waste sent to {site} sites") for site in SHARED_TYPES},
 }
 
 # 100-year global warming potentials of non-fossil methane, from the IPCC's assessment reports.
 GWP = {"AR4": 25.0, "AR5": 28.0, "AR6": 27.0}
+
+
+def scale_of(series: str) -> str:
+    """Each series has a multiplier, which carries its uncertainty and lets a scenario change it."""
+    return f"{series}_scale"

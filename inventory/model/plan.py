@@ -2,30 +2,29 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
+from inventory.model import CASE
 from inventory.model.decay import Array
-from inventory.model.flows import Flows, Model, simulate, sum_components
-from inventory.model.methods import METHODS
-from inventory.model.parameters import MIXTURES
+from inventory.model.flows import Model
+from inventory.model.site_types import SiteAxis
 
 UNSET = -1
-NO_REST = 1e-3  # a composition this near to one is whole
-# Turns a cube of row numbers into values, with the given value where there is no row.
-Lookup = Callable[[Array, float], Array]
 
 
 @dataclass(frozen=True)
 class Row:
-    """One row of a parameter table: one quantity, exact or uncertain."""
+    """One row of a parameter table: one quantity, exact or uncertain, in the model's units. Scopes are as written."""
 
     parameter: str
     value: float
     region: str = ""
     component: str = ""
+    site_type: str = ""
     first: int | None = None
     last: int | None = None
     low: float | None = None
@@ -33,120 +32,108 @@ class Row:
     distribution: str = ""
     varies_by: tuple[str, ...] = ()
     upper: float = inf  # draws are truncated to 0..upper
-    unit: str = ""
+    unit: str = ""  # in which it is shown
+    unit_size: float = 1.0
     source: str = ""
     status: str = ""
     place: str = ""
     key: str = ""  # names the random stream; the years of one ramp share it
+    table: str = ""  # tells two files of one name apart
 
     @property
     def is_uncertain(self) -> bool:
         return self.low != self.high
 
 
+class Composition(NamedTuple):
+    """The rows of a stream's shares. If the shares are a series, they are in `series`, and the rows multiply it."""
+
+    rows: Array
+    series: Array | None = None
+
+
+class Meter(NamedTuple):
+    """Tonnes of methane by (meter, year, 1, region), and the rows of their multiplier."""
+
+    tonnes: Array
+    rows: Array
+
+
 @dataclass(frozen=True)
 class Plan:
-    """`activity` and `metered` hold values. The other cubes hold positions in `rows`, or UNSET."""
+    """The cubes of `factors` and `parameters` hold positions in `rows`, or UNSET."""
 
     model: Model
+    sites: SiteAxis
     years: Array
     components: list[str]
     regions: list[str]
     rows: list[Row]
-    activity: Array
+    activity: Array  # of all site types together
+    site_shares: Array  # those that no row gives
     factors: dict[str, Array]
-    compositions: list[Array]
+    compositions: list[Composition]
     parameters: dict[str, Array]
-    metered: dict[str, Array]
+    metered: dict[str, Meter]
 
     @property
-    def shape(self) -> tuple[int, int, int]:
-        return len(self.years), len(self.components), len(self.regions)
+    def shape(self) -> tuple[int, int, int, int]:
+        return len(self.sites.types), len(self.years), len(self.components), len(self.regions)
 
     @cached_property
     def values(self) -> Array:
         return np.array([row.value for row in self.rows])
 
     def indices(self) -> Iterator[Array]:
-        yield from (*self.factors.values(), *self.compositions, *self.parameters.values())
+        yield from (*self.factors.values(), *(own.rows for own in self.compositions), *self.parameters.values())
+        yield from (meter.rows for meter in self.metered.values())
 
     def used(self) -> list[int]:
         """Positions of the rows that decide at least one cell."""
         positions = np.unique(np.concatenate([np.unique(index) for index in self.indices()]))
         return positions[positions != UNSET].tolist()
 
-    def map_indices(self, change: Callable[[Array], Array]) -> "Plan":
-        return replace(
-            self,
-            factors={name: change(index) for name, index in self.factors.items()},
-            compositions=[change(index) for index in self.compositions],
-            parameters={name: change(index) for name, index in self.parameters.items()},
-        )
+    def where_rows(self, index: Array, test: Callable[[Row], object]) -> Array:
+        """The cells whose row passes a test."""
+        return np.array([*(bool(test(row)) for row in self.rows), False])[index]
 
     def select(self, regions: Sequence[int]) -> "Plan":
         """The plan of some regions, with only the rows that they use."""
         at = list(regions)
-        part = self.map_indices(lambda index: compact(index[:, :, at] if index.shape[2] > 1 else index))
+
+        def own(cube: Array) -> Array:
+            return compact(cube[..., at] if cube.shape[CASE] > 1 else cube)
+
+        part = replace(
+            self._map_indices(own),
+            regions=[self.regions[i] for i in at],
+            activity=self.activity[..., at],
+            site_shares=own(self.site_shares),
+        )
         used = part.used()
         renumbered = np.full(len(self.rows) + 1, UNSET, np.int32)
         renumbered[used] = np.arange(len(used))
+        part = part._map_indices(lambda index: renumbered[index])
         return replace(
-            part.map_indices(lambda index: renumbered[index]),
-            regions=[self.regions[i] for i in at],
+            part,
             rows=[self.rows[i] for i in used],
-            activity=self.activity[:, :, at],
-            metered={name: tonnes[:, :, at] for name, tonnes in self.metered.items()},
+            compositions=[c if c.series is None else c._replace(series=own(c.series)) for c in part.compositions],
+            metered={name: meter._replace(tonnes=meter.tonnes[..., at]) for name, meter in part.metered.items()},
+        )
+
+    def _map_indices(self, change: Callable[[Array], Array]) -> "Plan":
+        return replace(
+            self,
+            factors={name: change(index) for name, index in self.factors.items()},
+            compositions=[own._replace(rows=change(own.rows)) for own in self.compositions],
+            parameters={name: change(index) for name, index in self.parameters.items()},
+            metered={name: meter._replace(rows=change(meter.rows)) for name, meter in self.metered.items()},
         )
 
 
 def compact(cube: Array) -> Array:
     """Shorten to length one each axis along which nothing changes."""
     for axis in range(cube.ndim):
-        first = cube.take([0], axis)
-        if cube.shape[axis] > 1 and (cube == first).all():
+        if cube.shape[axis] > 1 and (cube == (first := cube.take([0], axis))).all():
             cube = first
     return cube
-
-
-def fixed(values: Array) -> Lookup:
-    """The lookup that gives each row one value."""
-    return lambda index, unset: np.append(values, unset)[index]
-
-
-def composition(plan: Plan, index: Array, lookup: Lookup, dtype: type = np.float64) -> Array:
-    """Shares that sum to one. Where the project follows only some of the waste, the rest takes up their change."""
-    index = np.broadcast_to(index, (index.shape[0], plan.shape[1], index.shape[2]))
-    rest = np.maximum(1 - sum_components(fixed(plan.values)(index, 0)), 0).astype(dtype)
-    whole = sum_components(shares := lookup(index, 0))
-    return np.where(index == UNSET, 1, shares / np.where(rest > NO_REST, np.maximum(whole, 1), whole + rest))
-
-
-def deposits(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Array:
-    """Wet tonnes: activity x factors x composition."""
-    terms = [lookup(index, 1) for index in plan.factors.values() if (index != UNSET).any()]
-    terms += [composition(plan, index, lookup, dtype) for index in plan.compositions]
-    # Small arrays first, so that few products span the whole cube.
-    return reduce(np.multiply, sorted([plan.activity.astype(dtype), *terms], key=np.size))
-
-
-def resolve(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> dict[str, Array]:
-    """The method's parameters. A cell without a row is one that no waste reaches, and reads zero."""
-    p = {name: lookup(plan.parameters[name], 0) for name in METHODS[plan.model.method].parameters}
-    for name, mixture in MIXTURES.items():
-        if name not in p or (plan.parameters[name] != UNSET).all():
-            continue
-        weighted: Array = np.zeros((1, 1, 1), dtype)
-        weight = weighted
-        for kind, share in zip(mixture.classes, mixture.shares, strict=True):
-            if share in plan.parameters and (plan.parameters[share] != UNSET).any():
-                shares = lookup(plan.parameters[share], 0)
-                weighted = weighted + shares * lookup(plan.parameters[f"{name}_{kind}"], 0)
-                weight = weight + shares
-        p[name] = np.where(plan.parameters[name] == UNSET, weighted / np.where(weight > 0, weight, 1), p[name])
-    for name, tonnes in plan.metered.items():
-        p[name] = tonnes.astype(dtype) * lookup(plan.parameters[f"{name}_scale"], 1)
-    return p
-
-
-def evaluate(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Flows:
-    return simulate(plan.model, deposits(plan, lookup, dtype), resolve(plan, lookup, dtype))

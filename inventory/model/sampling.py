@@ -7,7 +7,8 @@ import numpy as np
 
 from inventory.model.decay import Array
 from inventory.model.distributions import quantiles
-from inventory.model.plan import UNSET, Lookup, Plan, Row
+from inventory.model.evaluate import Lookup
+from inventory.model.plan import UNSET, Plan, Row
 
 # Seven digits are far finer than sampling error, and halve the time and the memory.
 DTYPE = np.float32
@@ -50,7 +51,7 @@ class RegionDraws:
         def values(index: Array, unset: float) -> Array:
             key = (index.tobytes(), index.shape, unset)
             if key not in self._tables:
-                self._tables[key] = self._tabulate(index[:, :, 0], unset)
+                self._tables[key] = self._tabulate(index[..., 0], unset)
             table, positions, _ = self._tables[key]
             return (table if table.shape[1] == 1 else table[:, part])[positions]
 
@@ -59,16 +60,16 @@ class RegionDraws:
     def quantities(self, weights: Array) -> Iterator[tuple[int, float, Array]]:
         """Each uncertain quantity: its row, the sum of `weights` (year, component) over its cells, and its draws."""
         for index in self.plan.indices():
-            table, positions, rows = self._tabulate(index[:, :, 0], 0)
-            sums = np.bincount(np.broadcast_to(positions, weights.shape).ravel(), weights.ravel())
+            table, positions, rows = self._tabulate(index[..., 0], 0)
+            sums = np.bincount(*(cube.ravel() for cube in np.broadcast_arrays(positions, weights)))
             for row, weight, draws in zip(rows.tolist(), sums, table, strict=True):
                 if row != UNSET and self.plan.rows[row].is_uncertain:
                     yield row, weight, draws
 
     def _tabulate(self, index: Array, unset: float) -> tuple[Array, Array, Array]:
-        """The distinct quantities under `index` by draw, which of them each (year, component) takes, and their rows."""
+        """The distinct quantities under `index` by draw, which of them each cell takes, and their rows."""
         plan = self.plan
-        years, components, _ = plan.shape
+        _, years, components, _ = plan.shape
         rows = {i: plan.rows[i] for i in np.unique(index).tolist() if i != UNSET}
         codes = (index.astype(np.int64) + 1) * years * components
         offsets = {"year": np.arange(years)[:, None] * components, "component": np.arange(components)}

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.model.decay import Array
+from inventory.model.evaluate import deposits, evaluate, fixed
 from inventory.model.flows import derive
-from inventory.model.plan import Plan, deposits, evaluate, fixed
+from inventory.model.plan import Plan
 from inventory.model.sampling import RegionDraws, Sampler
 
 STEP = 0.1
@@ -16,26 +17,30 @@ MOST_PERIODS = 3
 
 
 class Input(NamedTuple):
-    """The rows of one parameter, component and period, in all regions."""
+    """The rows of one parameter, component, site type and period, in all regions."""
 
     parameter: str
     component: str
     period: str
+    site_type: str
 
 
 def inputs_of(plan: Plan) -> dict[Input, list[int]]:
     """The rows of each input. A parameter that changes often counts as one input for all years."""
-    by_scope: dict[tuple[str, str], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    by_scope: dict[tuple[str, str, str], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
     for i in plan.used():
         row = plan.rows[i]
         period = f"{row.first}-{row.last}" if row.first and row.last else ""
         period = period or (f"from {row.first}" if row.first else f"to {row.last}" if row.last else "")
-        by_scope[row.parameter, row.component][period].append(i)
+        by_scope[row.parameter, row.component, row.site_type][period].append(i)
     inputs: dict[Input, list[int]] = {}
-    for scope, periods in by_scope.items():
+    for (parameter, component, site_type), periods in by_scope.items():
         if len(periods) > MOST_PERIODS:
             periods = {"": [i for rows in periods.values() for i in rows]}
-        inputs |= {Input(*scope, period): rows for period, rows in periods.items() if plan.values[rows].any()}
+        for period, rows in periods.items():
+            # A tenth of zero moves nothing, but a range around zero does.
+            if any(plan.rows[i].value or plan.rows[i].is_uncertain for i in rows):
+                inputs[Input(parameter, component, period, site_type)] = rows
     return inputs
 
 
@@ -69,7 +74,7 @@ def rank_correlations(
     sampler = Sampler(seed, len(outcome))
     for region in range(len(plan.regions)):
         own = plan.select([region])
-        waste = np.broadcast_to(deposits(own, fixed(own.values)), own.shape)[: year + 1, :, 0].sum(axis=0)
+        waste = np.broadcast_to(deposits(own, fixed(own.values)), own.shape)[:, : year + 1, :, 0].sum(axis=(0, 1))
         weights = np.outer(np.arange(len(plan.years)) <= year, waste)
         for row, weight, draws in RegionDraws(own, sampler).quantities(weights):
             if weight and (name := owner.get(own.rows[row])):

@@ -48,6 +48,12 @@ VARIABLES = {
     ),
     CO2E: Variable("Methane as CO2e", "CO2e", False, "methane emitted, as CO2 equivalent"),
 }
+# Only the split by site type has these.
+FLARED, FOR_ENERGY = "ch4_flared", "ch4_for_energy"
+USES = {
+    FLARED: Variable("Methane flared", "CH4", False, "recovered methane that is flared"),
+    FOR_ENERGY: Variable("Methane for energy", "CH4", False, "recovered methane that is used for energy"),
+}
 
 
 def gwp_label(gwp: str) -> str:

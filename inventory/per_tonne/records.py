@@ -52,14 +52,16 @@ def read_records(
     }
     at = {name: i for name, i in found.items() if i is not None}
     if unused := [h for i, h in enumerate(table.header) if i not in (at_key, at_label, *at.values())]:
-        findings.warn(
-            f"{table.place}: the columns {', '.join(unused)} are not used. Those read are {', '.join(columns)}."
+        findings.add_at(
+            "column-not-used",
+            table.place,
+            f"the columns {', '.join(unused)} are not used. Those read are {', '.join(columns)}.",
         )
     factors = {name: _factor(table.header[i], columns[name].unit, table.at(table.header_row)) for name, i in at.items()}
     table.settle_decimal(list(at.values()))
     records, own, names = [], Findings(), Components()
     for row, cells in table.rows:
-        with own.collecting():
+        with own.collecting("unreadable-table", table.place):
             numbers = {}
             for name, i in at.items():
                 column, number = columns[name], table.number(row, cells[i], 0.01 / factors[name])

@@ -1,16 +1,17 @@
 """The parameter rows that a project does not write itself: method defaults and climate zones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
-from inventory.errors import Findings, InputError, suggest
+from inventory.errors import Findings, InputError
 from inventory.model.parameters import PARAMETERS
 from inventory.model.plan import Row
 from inventory.project.rows import read_rows
-from inventory.project.settings import Layer
 from inventory.tables.names import DATA, WASTE_NAMES, fold
 from inventory.tables.source import TableFile
+from inventory.words import suggest
 
 _TABLES = {
     "first-order": ("first-order", "decay"),
@@ -48,9 +49,7 @@ def waste_type(component: str, like: str | None, place: object) -> str:
     return waste_types().get(fold(like or component), "")
 
 
-def climate_rows(layer: Layer) -> Iterator[Row]:
-    for region, zone in layer.climate.items():
+def climate_rows(zones: Mapping[str, str], path: Path) -> Iterator[Row]:
+    for region, zone in zones.items():
         name = f"climate_{zone.replace('-', '_')}"
-        yield Row(
-            name, 1, region, upper=1, unit="fraction", source="The project's climate", place=f"{layer.path}, climate"
-        )
+        yield Row(name, 1, region, upper=1, unit="fraction", source="The project's climate", place=f"{path}, climate")

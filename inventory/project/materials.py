@@ -27,7 +27,7 @@ def material_rows(component: str, name: str, method: str, place: str) -> Iterato
         }
     for parameter in (parameter for parameter in needed if parameter in material):
         own, about = material[parameter], PARAMETERS[parameter]
-        row = Row(parameter, own.value, "", component, upper=about.upper, unit=about.unit, status=own.status)
+        row = Row(parameter, own.value, component=component, upper=about.upper, unit=about.unit, status=own.status)
         row = replace(row, source=f"{name}: {own.source}", place=place, key=f"{name}|{parameter}")
         if own.spread:
             is_range = "range of duplicates" in own.source

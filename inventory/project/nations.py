@@ -1,112 +1,128 @@
-"""Putting a nation's own project in the place of one region, so that the total counts it once."""
+"""A nation's own project in the place of one region, so that the total counts it once.
 
-from collections.abc import Mapping
+The rows of the including project and its ancestors are what the nation replaces. Those of later files are a scenario,
+and reach it like any other region.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from inventory.errors import InputError, listing
-from inventory.inflows.flags import Flag
-from inventory.model.decay import Array
-from inventory.model.plan import UNSET, Plan, compact
-from inventory.project.project import Project
+from inventory.errors import InputError, finding
+from inventory.project.definition import Definition, Member, Miss, MissKind, Reach, ScopedRow
+from inventory.project.given import GivenRow
+from inventory.project.inheritance import table
+from inventory.project.reach import Atlas, component_reach
+from inventory.project.resolve import Resolved
 from inventory.spatial.boundaries import bundled_shapes
+from inventory.words import listing
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 
-def with_nation(host: Project, code: str, nation: Project) -> Project:
-    """The nation's regions replace `code`, which becomes their group. A nation of one region keeps the code."""
-    kept = [i for i, region in enumerate(host.plan.regions) if region != code]
-    outer = host.plan.select(kept)
-    is_divided = len(nation.plan.regions) > 1
-    inner = nation.plan if is_divided else replace(nation.plan, regions=[code])
-    _check(host, outer, inner, nation, code)
-    components = list(dict.fromkeys([*outer.components, *inner.components]))
-
-    def join(left: Array | None, right: Array | None, fill: float, *, by_component: bool = True) -> Array:
-        """Side by side on the host's years and on all components."""
-        sides = []
-        for plan, cube in ((outer, left), (inner, right)):
-            dtype = next(side.dtype for side in (left, right) if side is not None)
-            side = np.full((len(outer.years), len(components) if by_component else 1, len(plan.regions)), fill, dtype)
-            if cube is not None:
-                at = [components.index(name) for name in plan.components] if by_component else [0]
-                side[-len(plan.years) :, at] = cube
-            sides.append(side)
-        return np.concatenate(sides, axis=2)
-
-    def join_rows(left: Mapping[str, Array], right: Mapping[str, Array]) -> dict[str, Array]:
-        return {
-            name: compact(join(left.get(name), right.get(name), UNSET, by_component=not name.startswith("metered_")))
-            for name in {**left, **right}
-        }
-
-    moved = inner.map_indices(lambda index: np.where(index == UNSET, index, index + len(outer.rows)))
-    plan = replace(
-        outer,
-        components=components,
-        regions=outer.regions + inner.regions,
-        rows=outer.rows + inner.rows,
-        activity=join(outer.activity, inner.activity, 0),
-        factors=join_rows(outer.factors, moved.factors),
-        compositions=[compact(join(index, None, UNSET)) for index in outer.compositions]
-        + [compact(join(None, index, UNSET)) for index in moved.compositions],
-        parameters=join_rows(outer.parameters, moved.parameters),
-        metered={
-            name: join(outer.metered.get(name), inner.metered.get(name), 0, by_component=False)
-            for name in {**outer.metered, **inner.metered}
-        },
-    )
-
-    def per_component(own: list[str], theirs: list[str]) -> list[str]:
-        known = dict(zip(inner.components, theirs, strict=True)) | dict(zip(outer.components, own, strict=True))
-        return [known[name] for name in components]
-
-    groups = {
-        name: [r for region in members for r in (inner.regions if region == code else [region])]
-        for name, members in host.groups.items()
-    }
-    if is_divided:
-        groups |= {code: inner.regions} | {f"{code} {name}": members for name, members in nation.groups.items()}
-    label = dict(zip(host.plan.regions, host.labels, strict=True)).get(code, nation.labels[0])
-    return replace(
-        host,
-        plan=plan,
-        labels=[host.labels[i] for i in kept] + (nation.labels if is_divided else [label]),
-        streams=per_component(host.streams, nation.streams),
-        waste_types=per_component(host.waste_types, nation.waste_types),
-        groups=groups,
-        flags=join(host.flags[:, :, kept], nation.flags, Flag.DECLARED_ZERO),
-        factor_flags=join(host.factor_flags[:, :, kept], nation.factor_flags, Flag.OBSERVED),
-        shapes=_joined_shapes(host, code, nation) if is_divided else host.shapes,
-        files=list(dict.fromkeys(host.files + nation.files)),
-    )
+class HostRow(NamedTuple):
+    scoped: ScopedRow
+    given: GivenRow
+    layer: int
 
 
-def _check(host: Project, outer: Plan, inner: Plan, nation: Project, code: str) -> None:
-    start = f"{host.path}: include.{code} is {nation.path}, which"
-    if inner.model._replace(add_fossil=outer.model.add_fossil) != outer.model:
-        raise InputError(f"{start} has another method or [decay]. One total needs one method: make them the same.")
-    if not outer.years[0] <= inner.years[0] <= outer.years[-1]:
-        raise InputError(f"{start} starts in {inner.years[0]}. Widen `years` to hold that year.")
-    if twice := set(inner.regions) & {*outer.regions, *host.groups}:
-        raise InputError(f"{start} also holds {listing(sorted(twice))}. They would count twice: take them out of one.")
-    if inner.years[0] > outer.years[0]:
-        host.findings.warn(f"{start} starts in {inner.years[0]}, so {code} deposits nothing before that year.")
+def as_region(nation: Definition, code: str, host: Resolved) -> Definition:
+    """A nation of one region takes the code and the label of the region that it replaces."""
+    if len(nation.regions) > 1:
+        return nation
+
+    def renamed(own: ScopedRow) -> ScopedRow:
+        return own._replace(regions=own.regions._replace(names=frozenset([code]))) if own.regions.names else own
+
+    members = [
+        replace(member, codes=dict.fromkeys(member.codes, code), rows=tuple(map(renamed, member.rows)))
+        for member in nation.members
+    ]
+    return replace(nation, members=tuple(members), labels={code: host.names.labels[code]}, groups={})
 
 
-def _joined_shapes(host: Project, code: str, nation: Project) -> "GeoDataFrame | None":
+def refuse_mismatch(host: Resolved, code: str, nation: Definition, taken: set[str]) -> None:
+    ours, theirs = host.files.settings, nation.host.settings
+    what, starts = "", [own.settings.years[0] for own in nation.members]
+    if (theirs.method, theirs.decay) != (ours.method, ours.decay):
+        what = "has another method or [decay]. One total needs one method: make them the same."
+    elif outside := [year for year in starts if not ours.years[0] <= year <= ours.years[1]]:
+        what = f"starts in {outside[0]}. Widen `years` to hold that year."
+    elif twice := taken.intersection(nation.regions):
+        what = f"also holds {listing(sorted(twice))}. They would count twice: take them out of one."
+    if what:
+        path = host.files.path
+        raise InputError(
+            finding("nation-mismatch", path, f"{path}: include.{code} is {nation.host.path}, which {what}")
+        )
+
+
+def under_scenario(atlas: Atlas, code: str, rows: Sequence[HostRow]) -> tuple[list[Member], list[Miss]]:
+    """The nation's members, with the host's scenario rows over their own."""
+    host, nation = atlas.host, atlas.nations[code]
+    included_in = host.nations[code].layer
+    scenario, misses = [], []
+    for own in rows:
+        names = own.scoped.regions.names
+        if names is not None and names.isdisjoint(nation.regions):
+            continue
+        if own.layer > included_in:
+            scenario.append(own)
+        elif named := _named_outright(atlas, code, own, in_scenario=own.layer == included_in > 0):
+            regions = Reach(named, own.scoped.regions.rank)
+            scenario.append(own._replace(scoped=own.scoped._replace(regions=regions)))
+        elif own.layer == included_in:
+            kind = MissKind.BESIDE_INCLUDE if included_in else MissKind.BEFORE_INCLUDE
+            misses.append(Miss(MissKind.REPLACED if code in own.given.regions else kind, own.given.row, code))
+    later = host.files.layers[included_in + 1 :]
+    is_set = any("varies_by" in table(layer.own, "uncertainty") for layer in later)
+    varies_by = host.files.settings.uncertainty.varies_by if is_set else []
+    members = [
+        replace(
+            member,
+            rows=(*member.rows, *_over(member, scenario)),
+            varies_by=member.varies_by.union(varies_by),
+            included_as=member.included_as or (host.files.path, code),
+        )
+        for member in nation.members
+    ]
+    return members, misses
+
+
+def _named_outright(atlas: Atlas, code: str, own: HostRow, *, in_scenario: bool) -> frozenset[str]:
+    """A row for one of the nation's provinces can only be meant for it, and so can a scenario's row for the nation."""
+    names = [name for name in own.given.regions if not atlas.is_group(name) and (name != code or in_scenario)]
+    return atlas.expand(names).intersection(atlas.nations[code].regions)
+
+
+def _over(member: Member, scenario: Sequence[HostRow]) -> list[ScopedRow]:
+    top = max((own.layer for own in member.rows), default=0)
+    holdings = [member.project.layers[-1].holdings]
+    return [
+        own.scoped._replace(
+            layer=top + own.scoped.layer,
+            components=component_reach(own.given, holdings),
+            is_own=False,
+            is_scenario=True,
+        )
+        for own in scenario
+    ]
+
+
+def joined_shapes(host: Resolved, nations: Mapping[str, Definition]) -> "GeoDataFrame | None":
+    """The host's shapes, with a divided nation's regions in the place of its outline."""
+    divided = {code: nation for code, nation in nations.items() if len(nation.regions) > 1}
+    if not divided or (shapes := _shapes(host.shapes, host)) is None:
+        return host.shapes
     import pandas as pd
 
-    outer, inner = (
-        bundled_shapes(project.settings.regions)
-        if project.shapes is None and project.settings.regions
-        else project.shapes
-        for project in (host, nation)
-    )
-    if outer is None or inner is None:
-        return outer
-    return pd.concat([outer[outer.index != code], inner[inner.index.isin(nation.plan.regions)]])
+    for code, nation in divided.items():
+        if (own := _shapes(nation.shapes, nation.host.project)) is not None:
+            shapes = pd.concat([shapes[shapes.index != code], own[own.index.isin(nation.regions)]])
+    return shapes
+
+
+def _shapes(own: "GeoDataFrame | None", project: Resolved) -> "GeoDataFrame | None":
+    bundled = project.files.settings.regions
+    return bundled_shapes(bundled) if own is None and bundled else own

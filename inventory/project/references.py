@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from inventory.errors import Findings, InputError, suggest
+from inventory.errors import Findings, InputError
 from inventory.model.variables import VARIABLES
 from inventory.tables.names import TOTAL, Names
 from inventory.tables.numbers import parse_year
 from inventory.tables.source import TableFile
 from inventory.tables.table import read_table, text_of
 from inventory.tables.units import TONNE, parse_unit
+from inventory.words import suggest
 
 _REQUIRED = ("variable", "year", "value", "unit", "source")
 _OPTIONAL = ("region", "component", "to", "low", "high", "pool", "note")
@@ -23,7 +24,7 @@ def read_references(path: Path, names: Names, findings: Findings) -> list[dict[s
     table.settle_decimal([columns[name] for name in ("value", "low", "high") if name in columns])
     references = []
     for row, cells in table.rows:
-        with findings.collecting():
+        with findings.collecting("unreadable-table", table.place):
             cell = dict.fromkeys(_OPTIONAL, "") | {name: cells[i] for name, i in columns.items()}
             record: dict[str, Any] = {name: text_of(value) for name, value in cell.items()}
             if record["variable"] not in VARIABLES:
@@ -36,5 +37,5 @@ def read_references(path: Path, names: Names, findings: Findings) -> list[dict[s
             if None in (record["year"], record["to"], record["value"]) or unit.powers != TONNE.powers:
                 raise InputError(f"{table.at(row)}: a reference needs a year, a value and a unit of mass. Complete it.")
             record["region"] = names.find(record["region"] or TOTAL) or record["region"]
-            references.append(record | {"component": record["component"] or TOTAL})
+            references.append(record | {"component": names.meaning(record["component"] or TOTAL)})
     return references

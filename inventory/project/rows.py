@@ -1,26 +1,30 @@
 """Reading a parameter table into rows, each checked on its own."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
 
-from inventory.errors import Findings, InputError, suggest
+from inventory.errors import Findings, InputError
 from inventory.inflows.flags import STATUS_FLAGS
 from inventory.model.parameters import Parameter
 from inventory.model.plan import Row
 from inventory.model.variables import AXES
+from inventory.project.ranges import NUMBERS, read_numbers
 from inventory.tables.cells import Cell
 from inventory.tables.names import fold
 from inventory.tables.numbers import parse_year
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, heading_key, read_table, stated_unit, text_of
 from inventory.tables.units import conversion
+from inventory.words import suggest
 
 DISTRIBUTIONS = ("normal", "lognormal", "triangular", "uniform")
 COLUMNS = {
     "parameter": ("参数",),
     "region": ("地区", "省份"),
     "component": ("组分", "成分"),
+    "site_type": ("type_of_site", "场地类型", "填埋场类型"),
     "from": ("起始年份", "起始年"),
     "to": ("结束年份", "结束年"),
     "value": ("数值", "值"),
@@ -35,25 +39,27 @@ COLUMNS = {
 }
 _PER_YEAR = "1/yr 1/year 1/a /yr /year yr1 a1 peryear".split()
 _REMARKS = ("note", "remark", "comment", "备注")
-_NUMBERS = ("value", "end_value", "low", "high")
 
 
 def read_rows(source: TableFile, known: Mapping[str, Parameter], findings: Findings) -> list[Row]:
     table = read_table(source, [word for name, others in COLUMNS.items() for word in (name, *others)])
     table.warn_of_loose_cells(findings)
     columns = _columns(table)
-    table.settle_decimal([columns[name] for name in _NUMBERS if name in columns])
+    table.settle_decimal([columns[name] for name in NUMBERS if name in columns])
     by_folded = {fold(name): name for name in known}
+    headings = {name: table.header[i] for name, i in columns.items()}
+    identity = os.path.realpath(source.file) + table.place.removeprefix(str(source.file))
     rows: list[Row] = []
     for number, cells in table.rows:
-        with findings.collecting():
+        with findings.collecting("unreadable-row", table.at(number)):
             record = dict.fromkeys(COLUMNS, "") | {name: cells[i] for name, i in columns.items()}
             record["unit"] = record["unit"] or stated_unit(table.header[columns["value"]])
             written = text_of(record["parameter"])
             if (name := by_folded.get(fold(written))) is None:
                 raise InputError(f"{table.at(number)}: unknown parameter '{written}'. {suggest(written, known)}")
-            rows += _parse(table, number, record, name, known[name], source.file.name)
-    findings.notes.append(f"{table.place}: {table.how}; {len(table.rows)} parameter rows.")
+            for row in _parse(table, number, record, name, known[name], headings, findings):
+                rows.append(replace(row, key=f"{source.file.name}|{row.key}", table=identity))
+    findings.add_at("how-read", table.place, f"{table.how}; {len(table.rows)} parameter rows.")
     return rows
 
 
@@ -70,14 +76,18 @@ def _columns(table: Table) -> dict[str, int]:
 
 
 def _parse(
-    table: Table, number: int, record: Mapping[str, Cell], name: str, parameter: Parameter, file: str
+    table: Table,
+    number: int,
+    record: Mapping[str, Cell],
+    name: str,
+    parameter: Parameter,
+    headings: Mapping[str, str],
+    findings: Findings,
 ) -> list[Row]:
     place = table.at(number)
     text = {column: text_of(cell) for column, cell in record.items()}
     factor = _unit_factor(place, name, text["unit"], parameter)
-    per_cent = (1 if parameter.upper == 100 else 0.01) / factor
-    numbers = (table.number(number, record[column], per_cent) for column in _NUMBERS)
-    value, end_value, low, high = (own and own * factor for own in numbers)
+    value, end_value, low, high = read_numbers(table, number, record, headings, parameter, factor, findings)
     first, last = (_year(place, record[column]) for column in ("from", "to"))
     if value is None:
         raise InputError(f"{place}: {name} has no value. Give one, or delete the row.")
@@ -95,6 +105,7 @@ def _parse(
         value=value,
         region=text["region"],
         component=text["component"],
+        site_type=text["site_type"],
         first=first,
         last=last,
         low=low,
@@ -106,10 +117,17 @@ def _parse(
         source=text["source"],
         status=_choice(place, "status", text["status"], tuple(filter(None, STATUS_FLAGS))),
         place=place,
-        key=f"{file}|{name}|{text['region']}|{text['component']}|{first}|{last}",
+        key="|".join(
+            map(str, [name, text["region"], text["component"], first, last, *filter(None, [text["site_type"]])])
+        ),
     )
     row = _with_checked_range(row)
-    return [row] if end_value is None else _ramp(row, end_value)
+    return [_in_model_units(own, parameter.size) for own in ([row] if end_value is None else _ramp(row, end_value))]
+
+
+def _in_model_units(row: Row, size: float) -> Row:
+    low, high = (bound and bound * size for bound in (row.low, row.high))
+    return replace(row, value=row.value * size, low=low, high=high, upper=row.upper * size, unit_size=size)
 
 
 def _unit_factor(place: str, name: str, written: str, parameter: Parameter) -> float:
@@ -139,7 +157,10 @@ def _with_checked_range(row: Row) -> Row:
     if row.low is None or row.high is None:
         raise InputError(f"{start} needs both low and high for a range. Give both, or blank them and the distribution.")
     if not row.low <= row.value <= row.high:
-        raise InputError(f"{start} is {row.value:g}, outside its range of {row.low:g} to {row.high:g}. Correct one.")
+        raise InputError(
+            f"{start} is {row.value:g}, outside its range of {row.low:g} to {row.high:g}. Correct one, "
+            "or write a relative range with signs, as -20% and +20%."
+        )
     row = replace(row, distribution=row.distribution or "normal")
     if row.distribution == "lognormal" and row.low is not None and row.low <= 0:
         raise InputError(

@@ -13,6 +13,8 @@ from inventory.spatial.boundaries import BoundaryFile
 from inventory.spatial.grid import COARSEST, FINEST
 from inventory.tables.source import Section, TableFile, Texts, Year
 
+DEPOSITS = "deposits"
+LAYERED = ("parameters", "climate")
 Axis = Literal["region", "year", "component"]
 Zone = Annotated[
     Literal["temperate-dry", "temperate-wet", "tropical-dry", "tropical-wet"],
@@ -67,11 +69,9 @@ class Grid(Section):
         return self.proxy if isinstance(self.proxy, Path) else None
 
 
-class Layer(Section):
-    """What one project file adds to the parameters. A later layer overrides an earlier one."""
+class RowKeys(Section):
+    """The keys that give parameter rows. A child's rows lie over its parent's, so these keys are not inherited."""
 
-    path: Path
-    series: list[str] = []
     parameters: list[TableFile] = []
     climate: dict[str, Zone] = {}
     materials: dict[str, str] = {}

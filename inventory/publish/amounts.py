@@ -1,9 +1,10 @@
 """Units and digits for people to read."""
 
-from math import floor, isnan, log10, nan
+from math import isnan, nan
 from typing import TYPE_CHECKING, NamedTuple
 
 from inventory.model.variables import VARIABLES
+from inventory.words import significant
 
 if TYPE_CHECKING:
     from inventory.results.results import Results
@@ -61,11 +62,3 @@ def display(variable: str, largest: float) -> Display:
     tonnes = next((size for size in _PREFIXES if abs(largest) >= 2 * size), 1.0)
     about = VARIABLES[variable]
     return Display(tonnes, f"{_PREFIXES[tonnes]} {about.substance}" + ("" if about.is_stock else " per year"))
-
-
-def significant(value: float, digits: int = 3) -> str:
-    if isnan(value):
-        return ""
-    if value == 0 or abs(value) < 1e-5:
-        return f"{value + 0:.{min(digits, 2)}g}"
-    return f"{value:,.{max(digits - 1 - floor(log10(abs(float(f'{value:.{digits}g}')))), 0)}f}"

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from inventory.errors import listing
 from inventory.publish.amounts import HEADLINE
 from inventory.publish.charts import total_chart
 from inventory.publish.maps import stock_maps, uncertainty_map
@@ -15,13 +14,9 @@ from inventory.results.results import Results
 MOST_STREAM_MAPS = 6
 
 
-def write_figures(results: Results, folder: Path) -> list[str]:
-    """Returns the warnings."""
+def write_figures(results: Results, folder: Path) -> None:
     for name, figure in _figures(results):
         save_figure(figure, folder / name)
-    if results.shapes is not None and (lacking := [r for r in results.labels if r not in results.shapes.index]):
-        return [f"The maps leave out {listing(lacking)}: the boundaries have no such shape."]
-    return []
 
 
 def _figures(results: Results) -> Iterator[tuple[str, Figure]]:

@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 
 from inventory.errors import InputError
 from inventory.model.variables import VARIABLES
-from inventory.publish.amounts import display, significant
+from inventory.publish.amounts import display
 from inventory.publish.colour_scale import NO_DATA, ZERO, ColourScale, classify
 from inventory.publish.labels import MOST_LABELS, place_labels
 from inventory.publish.projection import View, outline, view_of
@@ -20,6 +20,7 @@ from inventory.publish.style import GREY, WIDTH, new_figure, printable, shortene
 from inventory.results.results import Results
 from inventory.spatial.boundaries import CREDIT
 from inventory.tables.names import TOTAL
+from inventory.words import significant
 
 _HATCH = "/////"
 

@@ -5,7 +5,7 @@ from inventory.model.methods import METHODS
 
 _GAS = [
     "ch4_generated = carbon_decomposed × methane_fraction × 16/12",
-    "ch4_recovered = ch4_generated × recovered_fraction, or the metered tonnes shared among components by generation",
+    "ch4_recovered = ch4_generated × recovered_fraction, or metered tonnes; from managed sites first",
     "ch4_oxidised = (ch4_generated − ch4_recovered) × oxidation",
     "ch4_emitted = ch4_generated − ch4_recovered − ch4_oxidised",
     "carbon_deposited = sequestration_rate + 12/16 (ch4_emitted + ch4_recovered) + 12/44 co2_emitted",

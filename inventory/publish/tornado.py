@@ -30,7 +30,8 @@ def tornado(table: pd.DataFrame, name: str, subject: str) -> Figure:
     draws = table.attrs["draws"]
     by_rank = table["rank_correlation"].abs().rank(ascending=False, method="first")
     shown = table[(table.index < MOST_BARS) | (by_rank <= MOST_BARS / 3)]
-    shown.index = shown[["parameter", "component", "period"]].agg(lambda words: ", ".join(filter(None, words)), axis=1)
+    scopes = shown.filter(["parameter", "component", "site_type", "period"])
+    shown.index = scopes.agg(lambda words: ", ".join(filter(None, words)), axis=1)
     source = f"{len(shown)} of {len(table)} inputs" + f". {draws:,} draws" * bool(draws)
     figure = new_figure(WIDTH, 0.2 * len(shown) + 0.7, f"{printable(name, 'Landfills')}: {subject}", source)
     panels = figure.subplots(1, 2 if draws else 1, sharey=True, squeeze=False)[0]

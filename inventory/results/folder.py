@@ -13,8 +13,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from inventory.errors import InputError, listing
+from inventory.errors import InputError
 from inventory.results.provenance import sha256
+from inventory.words import listing
 
 RECORD = "run.json"
 _STAGING, _ASIDE, _JOURNAL = ".inventory-new-", ".inventory-old", "journal.json"

@@ -5,8 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
+from inventory.errors import Findings
 from inventory.project.files import READY
 from inventory.project.project import Project
 from inventory.version import FORMAT, __version__
@@ -37,7 +36,7 @@ def _all_portable(value: Any, project: Project) -> Any:
 
 
 def run_record(
-    project: Project, draws: int, seed: int, residual: float, sampling_error: dict[str, Any]
+    project: Project, findings: Findings, draws: int, seed: int, residual: float, sampling_error: dict[str, Any]
 ) -> dict[str, Any]:
     settings = project.settings.as_record()
     settings["uncertainty"] |= {"draws": draws, "seed": seed}
@@ -48,25 +47,21 @@ def run_record(
         "seed": seed,
         "draws": draws,
         "mass_balance_residual": residual,
-        "warnings": project.findings.warnings,
-        "notes": project.findings.notes,
-        "inputs": {str(path): sha256(path) for path in project.files},
+        "warnings": findings.warnings,
+        "notes": findings.notes,
+        "findings": [own.as_record() for own in findings],
+        "inputs": {str(path): sha256(path) for path in project.definition.files},
         "settings": settings,
-        "groups": project.groups,
-        "references": project.references,
+        "groups": dict(project.groups),
+        "references": project.definition.host.project.references,
         "sampling_error": sampling_error,
     }
     return _all_portable(record, project)
 
 
-def rows_used(project: Project) -> pd.DataFrame:
-    """Each parameter row that decides a cell, with its source and where it stands."""
-    columns = "parameter region component from to value low high distribution varies_by unit status source place"
-    rows = [project.plan.rows[i] for i in project.plan.used()]
-    records = [
-        (r.parameter, r.region, r.component, r.first, r.last, r.value, r.low, r.high, r.distribution,
-         " ".join(r.varies_by), r.unit, r.status, r.source, portable(r.place, project))
-        for r in rows
-    ]  # fmt: skip
-    types = {"from": "Int64", "to": "Int64", "low": float, "high": float}
-    return pd.DataFrame(records, columns=columns.split()).astype(types).drop_duplicates(ignore_index=True)
+def add_warnings(record: dict[str, Any], findings: Findings) -> None:
+    """Those that arise while results are saved. A record of release 0.1.0 has no findings, and gets none."""
+    for own in findings:
+        if own.level == "warning" and own.message not in record["warnings"]:
+            record["warnings"].append(own.message)
+            record.get("findings", []).append(own.as_record())

@@ -5,17 +5,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from inventory.errors import InputError, suggest
-from inventory.model.decay import Array
+from inventory.errors import InputError
 from inventory.model.flows import Model
 from inventory.model.variables import CO2E, VARIABLES, gwp_label
-from inventory.results.cubes import to_model
+from inventory.results.site_types import all_uncategorised
 from inventory.spatial.boundaries import bundled_shapes
 from inventory.tables.names import TOTAL, fold
+from inventory.words import suggest
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -33,6 +32,7 @@ class Results:
     record: dict[str, Any]  # run.json
     _own_shapes: "GeoDataFrame | None" = None  # boundaries.geojson
     _proxy: Path | None = None  # where the proxy file of [grid] is; the record names it only portably
+    _split: xr.Dataset | None = None  # site-types.nc
 
     @property
     def name(self) -> str:
@@ -57,21 +57,22 @@ class Results:
         return dict(zip(self.data["region"].values.tolist(), self.data["region_name"].values.tolist(), strict=True))
 
     @cached_property
-    def streams(self) -> dict[str, list[str]]:
-        streams: dict[str, list[str]] = {}
-        for stream, component in zip(self.data["stream"].values, self.data["component"].values, strict=True):
-            streams.setdefault(str(stream), []).append(str(component))
-        return streams
+    def streams(self) -> dict[str, xr.DataArray]:
+        """The cells of each stream, by component, and by region too where an included nation has other streams."""
+        names = self.data.coords.get("region_stream", self.data["stream"]).reset_coords(drop=True)
+        return {str(name): names == name for name in dict.fromkeys(names.T.values.ravel())}
+
+    @cached_property
+    def site_types(self) -> xr.Dataset:
+        """The variables by (region, year, component, site_type), with the uses of the recovered gas."""
+        if self._split is not None:
+            return self._split
+        return all_uncategorised(self.data, self.inflows, self.parameters, self.record["settings"]["gwp"])
 
     @cached_property
     def shapes(self) -> "GeoDataFrame | None":
         bundled = self.record["settings"].get("regions")
         return bundled_shapes(bundled) if self._own_shapes is None and bundled else self._own_shapes
-
-    @cached_property
-    def resolved(self) -> dict[str, Array]:
-        """The parameters as the model takes them."""
-        return {str(name): np.nan_to_num(to_model(cube)) for name, cube in self.parameters.items()}
 
     @cached_property
     def _indexed(self) -> pd.DataFrame:
@@ -86,11 +87,16 @@ class Results:
 
     def cube(self, variable: str, component: str = TOTAL) -> xr.DataArray:
         """A variable by (region, year), for one component or stream, or for all."""
-        parts = self.streams | {name: [name] for name in self.data["component"].values.tolist()}
-        if component != TOTAL and component not in parts:
-            raise InputError(f"The results have no component or stream '{component}'. {suggest(component, parts)}")
+        components = self.data["component"].values.tolist()
+        if component not in (TOTAL, *self.streams, *components):
+            advice = suggest(component, [*self.streams, *components])
+            raise InputError(f"The results have no component or stream '{component}'. {advice}")
         cube = self.data[self.checked_variable(variable)]
-        return (cube if component == TOTAL else cube.sel(component=parts[component])).sum("component", skipna=False)
+        if component in components:
+            cube = cube.sel(component=[component])
+        elif component != TOTAL:
+            cube = cube.where(self.streams[component], 0)
+        return cube.sum("component", skipna=False)
 
     def checked_variable(self, name: str) -> str:
         if name not in self.data:

@@ -1,7 +1,6 @@
 """Results to files, and back."""
 
 import json
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from inventory.version import FORMAT
 
 _CUBES = {"data": "results.nc", "inflows": "inflows.nc", "parameters": "parameters.nc"}
 _TABLES = {"totals": "totals.csv", "parameter_rows": "parameters-used.csv"}
-_SHAPES = "boundaries.geojson"
+_SHAPES, _SPLIT = "boundaries.geojson", "site-types.nc"
 _NUMBERS = {"year": "int64", "from": "Int64", "to": "Int64", "value": float, "low": float, "high": float}
 
 
@@ -36,6 +35,8 @@ def write_data(results: Results, folder: Path) -> None:
         write_cube(getattr(results, attribute), folder / name)
     for attribute, name in _TABLES.items():
         write_frame(getattr(results, attribute), folder / name)
+    if results._split is not None:
+        write_cube(results._split, folder / _SPLIT)
     if results._own_shapes is not None:
         (folder / _SHAPES).write_text(results._own_shapes.reset_index().to_json(drop_id=True), encoding="utf-8")
 
@@ -43,7 +44,7 @@ def write_data(results: Results, folder: Path) -> None:
 def refuse_run_files(paths: Iterable[Path]) -> None:
     """No export or grid may take the place of a file that results are read from."""
     for path in paths:
-        if path.name in (*_CUBES.values(), *_TABLES.values()) and (path.parent / RECORD).exists():
+        if path.name in (*_CUBES.values(), *_TABLES.values(), _SPLIT) and (path.parent / RECORD).exists():
             raise InputError(f"{path} is part of a run's results. Choose another --out.")
 
 
@@ -58,11 +59,8 @@ def _read_frame(path: Path) -> pd.DataFrame:
     return frame
 
 
-def open_results(results: "str | os.PathLike[str] | Results") -> Results:
-    """Open the folder that a run wrote."""
-    if isinstance(results, Results):
-        return results
-    folder = Path(results)
+def read_results(folder: Path) -> Results:
+    """The files of a run, as they are."""
     folder = folder.parent if folder.name in (RECORD, "results.nc") else folder
     recover(folder)
     if not (folder / RECORD).is_file():
@@ -72,7 +70,7 @@ def open_results(results: "str | os.PathLike[str] | Results") -> Results:
         if record["format"] > FORMAT:
             raise InputError(f"{folder} has format {record['format']}, and this release reads {FORMAT}. Upgrade it.")
         parts: dict[str, Any] = {attribute: _read_frame(folder / name) for attribute, name in _TABLES.items()}
-        for attribute, name in _CUBES.items():
+        for attribute, name in (_CUBES | ({"_split": _SPLIT} if _SPLIT in record["outputs"] else {})).items():
             parts[attribute] = xr.load_dataset(folder / name, engine="netcdf4", decode_timedelta=False)
         shapes = read_shapes(folder / _SHAPES) if _SHAPES in record["outputs"] else None
     except InputError:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from inventory.model import YEAR
 from inventory.model.decay import Array
 from inventory.model.parameters import GWP
 from inventory.model.variables import CO2E, unit_of
@@ -25,13 +26,13 @@ def totals_table(
     keys = [(region, TOTAL) for region in (*plan.regions, *project.groups, TOTAL)] + [(TOTAL, p) for p in project.parts]
     numbers = np.full((3, len(keys), len(variables), len(plan.years)), np.nan)
     for v, (name, cube) in enumerate(variables.items()):
-        cube = np.broadcast_to(cube, plan.shape)
-        by_region, by_component = cube.sum(axis=1), cube.sum(axis=2)
+        cube = np.broadcast_to(cube, plan.shape[YEAR:])
+        by_region = cube.sum(axis=1)
         numbers[0, :, v] = [
             *by_region.T,
             *(by_region[:, [at[region] for region in members]].sum(axis=1) for members in project.groups.values()),
             by_region.sum(axis=1),
-            *(by_component[:, [plan.components.index(c) for c in part]].sum(axis=1) for part in project.parts.values()),
+            *(cube[:, cells].sum(axis=1) for cells in project.parts.values()),
         ]
         if intervals:
             drawn, factor = ("ch4_emitted", GWP[gwp]) if name == CO2E else (name, 1)

@@ -4,12 +4,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from inventory.errors import Findings, InputError, listing, suggest
+from inventory.errors import Findings, InputError
 from inventory.tables.cells import clean
 from inventory.tables.names import DATA, TOTAL, Names, bundled_names
 from inventory.tables.source import Section
 from inventory.tables.table import text_of
 from inventory.tables.text import check_file
+from inventory.words import listing, suggest
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -56,8 +57,10 @@ def user_shapes(source: BoundaryFile, findings: Findings) -> tuple["GeoDataFrame
     names = bundled_names(source.names) if source.names else Names()
     labels = frame[source.name_field].astype(str) if source.name_field else keys
     if source.names and (unknown := sorted({key for key in keys if names.find(key) in (None, TOTAL)})):
-        findings.warn(
-            f"{path}: {listing(unknown)} are not among the regions of '{source.names}', so they have no data."
+        findings.add_at(
+            "boundaries-unknown-region",
+            path,
+            f"{listing(unknown)} are not among the regions of '{source.names}', so they have no data.",
         )
     for key, label in zip(keys, labels, strict=True):
         if key not in names.labels and (not source.names or names.find(key) in (None, TOTAL)):
@@ -91,7 +94,9 @@ def _in_degrees(frame: "GeoDataFrame", path: Path, findings: Findings) -> "GeoDa
     import shapely
 
     if frame.crs is None:
-        findings.warn(f"{path} has no coordinate system, so it is read as longitude and latitude.")
+        findings.add(
+            "boundaries-without-crs", path, f"{path} has no coordinate system, so it is read as longitude and latitude."
+        )
         frame = frame.set_crs(4326)
     was_projected = frame.crs.is_projected
     if was_projected:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from inventory import limits
-from inventory.errors import InputError, listing
+from inventory.errors import InputError
 from inventory.model.decay import Array
 from inventory.tables.text import check_file
+from inventory.words import listing
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import shapely
 
-from inventory.errors import Findings, InputError, listing
+from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, read_table, text_of
+from inventory.words import listing
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -58,7 +59,11 @@ def read_sites(
 
     for reason, rows in left_out.items():
         if rows:
-            findings.warn(f"{table.place}: {len(rows):,} sites {reason}, and are left out (row {listing(rows, 12)}).")
+            findings.add_at(
+                "proxy-sites-left-out",
+                table.place,
+                f"{len(rows):,} sites {reason}, and are left out (row {listing(rows, 12)}).",
+            )
     if not (weights[usable] > 0).any():
         raise InputError(f"{table.place}: no site with a weight lies in a region. Are longitude and latitude swapped?")
     return Sites(lon[usable], lat[usable], weights[usable], region[usable])
@@ -68,15 +73,19 @@ def _parse(table: Table, weight: str | None, left_out: dict[str, list[int]], fin
     """Each site and its row."""
     columns = [table.require(*_LON), table.require(*_LAT)]
     if (weights := table.require(weight) if weight else table.find(_WEIGHT)) is None:
-        findings.warn(f"{table.place} has no column 'weight', so all sites count alike. --weight names another.")
+        findings.add(
+            "proxy-without-weights",
+            table.place,
+            f"{table.place} has no column 'weight', so all sites count alike. --weight names another.",
+        )
     else:
         columns.append(weights)
-        findings.notes.append(f"{table.place}: sites are weighted by '{table.header[weights]}'.")
+        findings.add_at("how-read", table.place, f"sites are weighted by '{table.header[weights]}'.")
     table.settle_decimal(columns)
     names, own = table.find(_NAME), Findings()
     sites: dict[_Site, int] = {}
     for row, cells in table.rows:
-        with own.collecting():
+        with own.collecting("unreadable-table", table.place):
             lon, lat, amount = [*(table.number(row, cells[i]) for i in columns), 1.0][:3]
             if lon is None or lat is None or amount is None:
                 left_out.setdefault("have no coordinates" if None in (lon, lat) else "have no weight", []).append(row)

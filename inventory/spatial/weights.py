@@ -11,11 +11,12 @@ from exactextract.feature import JSONFeatureSource
 from exactextract.raster import NumPyRasterSource
 from scipy.sparse import csr_array
 
-from inventory.errors import Findings, InputError, listing
+from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
 from inventory.spatial.grid import OUTSIDE, Grid
 from inventory.spatial.rasters import Raster
 from inventory.spatial.sites import Sites
+from inventory.words import listing
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -52,7 +53,8 @@ def region_weights(
         cells.append(at)
         shares.append(np.bincount(positions, amounts) / amounts.sum())
     if by_area:
-        findings.warn(f"The proxy is zero throughout {listing(by_area)}, so their mass is spread by area.")
+        message = f"The proxy is zero throughout {listing(by_area)}, so their mass is spread by area."
+        findings.add("proxy-zero", "[grid] proxy", message, by_area)
 
     cell, share = np.concatenate(cells), np.concatenate(shares)
     owner, placed = np.repeat(np.arange(len(regions)), list(map(len, cells))), cell != OUTSIDE
@@ -74,7 +76,9 @@ def _report_unplaced(unplaced: dict[str, float], shapes: "GeoDataFrame", allowed
             "listed as unplaced, with --allow-unplaced or with allow_unplaced = true under [grid]."
         )
     if lost:
-        findings.warn(f"Unplaced, and listed as such in the check totals: {listing(lost, 20)}.")
+        findings.add(
+            "mass-unplaced", "[grid]", f"Unplaced, and listed as such in the check totals: {listing(lost, 20)}."
+        )
 
 
 def _flat(grid: Grid, rows: Array, columns: Array) -> Array:

@@ -6,10 +6,10 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
-from inventory.errors import listing
+from inventory.words import listing
 
 DATA = Path(__file__).parent.parent / "data"
 TOTAL = "total"
@@ -46,6 +46,7 @@ WASTE_NAMES = {
 }
 
 
+@lru_cache(maxsize=2**16)
 def fold(name: str) -> str:
     """Drop case, accents, spaces and punctuation, which never tell two real names apart."""
     decomposed = unicodedata.normalize("NFKD", name.replace("&", "and")).casefold()
@@ -68,6 +69,8 @@ class Names:
     spellings: dict[str, tuple[str, str]] = field(default_factory=dict)  # folded -> code, as written
     is_open: bool = False
     seldom_reported: set[str] = field(default_factory=set)
+    aliases: Mapping[str, str] = field(default_factory=dict)  # folded -> what one project file means by it
+    met: set[str] = field(default_factory=set)  # the folded names that were looked up
 
     def add(self, code: str, label: str, others: Iterable[str] = ()) -> None:
         self.labels[code] = label
@@ -76,13 +79,19 @@ class Names:
         self.spellings[fold(code)] = (code, code)
 
     def copy(self) -> "Names":
-        return Names(dict(self.labels), dict(self.spellings), self.is_open, set(self.seldom_reported))
+        return Names(dict(self.labels), dict(self.spellings), self.is_open, set(self.seldom_reported), self.aliases)
 
-    def alias(self, spelling: str, code: str) -> None:
-        self.spellings[fold(spelling)] = (code, spelling)
+    def spelt(self, aliases: Mapping[str, str]) -> "Names":
+        """The same set, under one project file's spellings. What an open set learns, both know."""
+        return Names(self.labels, self.spellings, self.is_open, self.seldom_reported, aliases)
+
+    def meaning(self, name: str) -> str:
+        self.met.add(folded := fold(name))
+        return self.aliases.get(folded, name)
 
     def find(self, name: str) -> str | None:
         """The code of a known region, or TOTAL."""
+        name = self.meaning(name)
         if known := self.spellings.get(fold(name)):
             return known[0]
         return TOTAL if is_total(name) else None
@@ -91,7 +100,7 @@ class Names:
         """As `find`, but an open set learns the name."""
         code = self.find(name)
         if code is None and self.is_open:
-            self.add(code := name, name)
+            self.add(code := self.meaning(name), code)
         return code
 
     def advice(self, name: str) -> str:
@@ -128,10 +137,8 @@ def _bundled(name: str) -> Names:
 class Components:
     """Component names, matched whatever their case and spacing. The first spelling met is kept."""
 
-    def __init__(self, declared: Iterable[str] = (), aliases: Mapping[str, str] | None = None) -> None:
+    def __init__(self, declared: Iterable[str] = ()) -> None:
         self._known = {fold(name): name for name in declared}
-        self._aliases = {fold(spelling): name for spelling, name in (aliases or {}).items()}
 
     def resolve(self, name: str) -> str:
-        name = self._aliases.get(fold(name), name)
         return TOTAL if is_total(name) else self._known.setdefault(fold(name), name)

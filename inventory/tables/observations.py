@@ -2,29 +2,40 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from math import isnan, nan
 
-from inventory.errors import Findings, InputError, listing
+from inventory.errors import Findings, InputError
 from inventory.tables.cells import Cell, Line
 from inventory.tables.layout import HEADINGS, Layout, ValueColumn, find_layout
 from inventory.tables.names import TOTAL, Components, Names
 from inventory.tables.numbers import Key, parse_number, parse_year
-from inventory.tables.parts import Observation, Where, summed
+from inventory.tables.parts import Doubt, Observation, Where, summed
+from inventory.tables.site_types import site_kind, site_type_advice
 from inventory.tables.source import SeriesFile
 from inventory.tables.table import Table, read_table, stated_unit, text_of
 from inventory.tables.units import FRACTION, PER_CENT, Unit, multiplier, parse_unit, readings, split_label
+from inventory.words import listing
 
 MOST_PROBLEMS = 1000
 
 
-@dataclass
+@dataclass(frozen=True)
 class Observations:
+    """A table's values, and what the checks need to know of how they were read."""
+
     place: str
-    unit: Unit = FRACTION
-    cells: dict[Where, Observation] = field(default_factory=dict)
-    groups: dict[str, list[str]] = field(default_factory=dict)
+    unit: Unit
+    cells: Mapping[Where, Observation]
+    groups: Mapping[str, list[str]] = field(default_factory=dict)
+    in_per_cent: bool = False
+    doubtful_sums: Mapping[Doubt, list[int]] = field(default_factory=dict)
+
+    @cached_property
+    def regions(self) -> frozenset[str]:
+        return frozenset(where[0] for where in self.cells) - {TOTAL}
 
 
 def read_observations(source: SeriesFile, names: Names, components: Components, findings: Findings) -> Observations:
@@ -42,10 +53,10 @@ def read_observations(source: SeriesFile, names: Names, components: Components, 
     reader = _Reader(table, layout, source, names, components)
     own = Findings()
     for line in layout.rows:
-        with own.collecting():
+        with own.collecting("unreadable-table", table.place):
             reader.read(line, own)
-        if len(own.problems) > MOST_PROBLEMS:
-            own.problems.append(f"{table.at(line[0])}: reading stopped here, after {MOST_PROBLEMS} problems.")
+        if own.problem_count > MOST_PROBLEMS:
+            own.add_at("unreadable-table", table.at(line[0]), f"reading stopped here, after {MOST_PROBLEMS} problems.")
             break
     own.raise_problems()
     return reader.finish(findings)
@@ -63,7 +74,7 @@ class _Reader:
         self.title_unit = _unit_in_titles(table, layout)
         # Names repeat on every row, so each is worked out once.
         self.region = cache(self._region)
-        self.component = cache(components.resolve)
+        self.component = cache(lambda name: components.resolve(names.meaning(name)))
         self.unit = cache(self._unit)
         self.year = cache(parse_year)
         self.label_unit = cache(lambda label: split_label(label)[1])
@@ -75,12 +86,12 @@ class _Reader:
             return
         blank = self.source.zero_rows == "missing" and self._is_all_zero(cells)
         for column in self.layout.values:
-            with findings.collecting():
+            with findings.collecting("unreadable-table", self.table.place):
                 if where := self._where(row, keys, column):
                     found = self._observe(row, "" if blank else cells[column.index], keys, column)
                     self._keep(where, text_of(keys.get("part", "")), found)
                     if group := text_of(keys.get("group", "")):
-                        self.groups[group][where[0]] = None
+                        self.groups[self.names.meaning(group)][where[0]] = None
 
     def _is_all_zero(self, cells: list[Cell]) -> bool:
         """True if the values are zero or blank, and so are nine in ten of the cells from the first of them on.
@@ -117,7 +128,15 @@ class _Reader:
         component = column.component or text_of(keys.get("component", self.source.component or ""))
         if not component and "component" in keys:
             raise InputError(f"{self.table.at(row)}: the component is blank. Fill it in.")
-        return region, year, component and self.component(component)
+        return region, year, component and self.component(component), self._site_kind(row, keys, column)
+
+    def _site_kind(self, row: int, keys: dict[str, Cell], column: ValueColumn) -> str:
+        if not (text := column.site_type or text_of(keys.get("site_type", self.source.site_type or ""))):
+            return ""
+        if (kind := site_kind(self.names.meaning(text))) is None:
+            place = self.table.at(self.table.header_row if column.site_type else row)
+            raise InputError(f"{place}: unknown site type '{text}'. {site_type_advice(text)}")
+        return kind or TOTAL
 
     def _unit(self, written: str, times: str) -> Unit:
         """The unit that the file states, which must agree with the project's."""
@@ -183,30 +202,32 @@ class _Reader:
         unit = next(iter(self.units.values()), self.declared or FRACTION)
         if "part" in self.layout.keys and not unit.is_amount:
             raise InputError(f"{place}: values in {unit.base} can't be summed over parts. Remove columns.part.")
-        found = Observations(place, replace(unit, factor=1), groups={g: list(m) for g, m in self.groups.items()})
         if "part" in self.layout.keys:
-            found.cells = summed(self.parts, self.names, self.source.missing_parts == "skip", place, findings)
+            cells, doubts = summed(self.parts, self.names, self.source.missing_parts == "skip")
         else:
-            found.cells = {where: parts[""] for where, parts in self.parts.items()}
-        if not found.cells:
+            cells, doubts = {where: parts[""] for where, parts in self.parts.items()}, {}
+        if not cells:
             raise InputError(f"{place}: no row is left. Check the regions ({listing(self.skipped)}).")
-        self._warn_of_doubtful_unit(found, findings)
-        if self.skipped:
-            findings.warn(f"{place}: skipped {listing(self.skipped)}.")
-        findings.notes.append(self._describe())
-        return found
+        self._report_what_was_not_understood(findings)
+        findings.add("how-read", place, self._describe())
+        groups = {group: list(members) for group, members in self.groups.items()}
+        in_per_cent = any(own.same_as(PER_CENT) for own in self.units.values())
+        return Observations(place, replace(unit, factor=1), cells, groups, in_per_cent, doubts)
 
-    def _warn_of_doubtful_unit(self, found: Observations, findings: Findings) -> None:
-        used = listing(self.units)
+    def _report_what_was_not_understood(self, findings: Findings) -> None:
+        place = self.table.place
         for column in self.layout.values:
             heading = self.table.header[column.index]
-            if not (column.unit or column.year or column.region) and (stated := stated_unit(heading)):
-                findings.warn(
-                    f"{found.place}: '{stated}' in '{heading}' is no known unit, so the values are read as {used}."
-                )
-        largest = max((cell.value for cell in found.cells.values() if cell.value > 0), default=1)
-        if largest <= 0.01 and any(unit.same_as(PER_CENT) for unit in self.units.values()):
-            findings.warn(f"{found.place}: no value passes 1%. If they are fractions, mark the unit so.")
+            if not (column.unit or column.year or column.region or column.site_type) and (
+                stated := stated_unit(heading)
+            ):
+                what = f"'{stated}' in '{heading}' is no known unit, so the values are read as {listing(self.units)}."
+                findings.add_at("unknown-unit", place, what)
+        if heading := self.layout.unread_site_types:
+            what = f"'{heading}' holds no known site type, so it is not used. {site_type_advice('')}"
+            findings.add_at("site-types-not-read", place, what)
+        if self.skipped:
+            findings.add_at("rows-skipped", place, f"skipped {listing(self.skipped)}.")
 
     def _describe(self) -> str:
         table, layout = self.table, self.layout

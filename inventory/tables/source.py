@@ -40,6 +40,7 @@ class Columns(Section):
     region: str | None = None
     year: str | None = None
     component: str | None = None
+    site_type: str | None = None
     value: str | None = None
     unit: str | None = None
     part: str | None = None
@@ -58,6 +59,7 @@ class SeriesFile(TableFile):
     region: str | None = None
     year: Year | None = None
     component: str | None = None
+    site_type: str | None = None
     absent: Literal["gap", "zero"] = "gap"
     zero_rows: Literal["zero", "missing"] = "zero"
     repeated_rows: Literal["error", "mean"] = "error"

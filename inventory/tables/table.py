@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from inventory.errors import Findings, InputError, listing, suggest
+from inventory.errors import Findings, InputError
 from inventory.tables.cells import Cell, Line, Sheet, read_sheets
 from inventory.tables.names import fold
 from inventory.tables.numbers import Key, decimal_mark, looks_numeric, parse_number, parse_year
 from inventory.tables.source import TableFile
 from inventory.tables.units import readings, split_label
+from inventory.words import listing, suggest
 
 HEADER_SEARCH_ROWS = 100
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,20})[)\]]\s*$")
@@ -83,7 +84,8 @@ class Table:
     def warn_of_loose_cells(self, findings: Findings) -> None:
         for row, cells in self.loose:
             text = next(text_of(cell) for cell in cells if cell != "")
-            findings.warn(f"{self.at(row)}: '{text[:60]}' was read as a note. If it is data, complete or unmark it.")
+            what = f"'{text[:60]}' was read as a note. If it is data, complete or unmark it."
+            findings.add_at("row-read-as-note", self.at(row), what)
 
 
 def read_table(source: TableFile, headings: Iterable[str] = ()) -> Table:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from inventory import limits
-from inventory.errors import InputError, suggest
+from inventory.errors import InputError
+from inventory.words import suggest
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

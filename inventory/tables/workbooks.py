@@ -7,7 +7,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from inventory import limits
-from inventory.errors import InputError, suggest
+from inventory.errors import InputError
+from inventory.words import suggest
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb'c [^<>]{0,200}?\br="([A-Z]{1,9}\d{1,12})"[^<>]{0,200}(?<!/)>')

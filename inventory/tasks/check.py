@@ -1,15 +1,17 @@
 """Checking a project without writing anything."""
 
-import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from inventory.errors import Findings, year_spans
+from inventory.errors import Findings
 from inventory.inflows.flags import Flag
-from inventory.project.load import load_project
 from inventory.project.project import Project
-from inventory.tasks.central import central_run
+from inventory.tables.source import PathLike
+from inventory.tasks.prepare import checked_project, checked_run
+from inventory.words import year_spans
 
 
 @dataclass(frozen=True)
@@ -18,23 +20,27 @@ class Checked:
     warnings: list[str]
     notes: list[str]  # how each file was read
     coverage: pd.DataFrame  # for each stream and region, the years by how they were obtained
+    findings: list[dict[str, Any]] = field(default_factory=list)  # all three kinds, as run.json has them
 
 
-def check(project: str | os.PathLike[str]) -> Checked:
+def check(project: PathLike) -> Checked:
     """Every problem and warning of a project. Bad input is reported, not raised."""
     findings, coverage = Findings(), pd.DataFrame()
-    with findings.collecting():
-        loaded = load_project(project, findings)
+    with findings.collecting("project-file", project):
+        loaded = checked_project(project, findings)
         coverage = _coverage(loaded)
-        central_run(loaded)
-    return Checked(list(dict.fromkeys(findings.problems)), findings.warnings, findings.notes, coverage)
+        checked_run(loaded, findings)
+    return Checked(
+        findings.problems, findings.warnings, findings.notes, coverage, [own.as_record() for own in findings]
+    )
 
 
 def _coverage(project: Project) -> pd.DataFrame:
-    plan, records = project.plan, []
-    for stream in dict.fromkeys(project.streams):
-        flags = project.flags[:, [own == stream for own in project.streams]].max(axis=1)
-        for region, name, own in zip(plan.regions, project.labels, flags.T, strict=True):
-            years = {Flag(flag).label: year_spans(plan.years[own == flag]) for flag in sorted(set(own.tolist()))}
-            records.append({"stream": stream, "region": region, "name": name} | years)
+    records = []
+    for stream in project.stream_names:
+        flags = np.where(project.streams == stream, project.flags.activity[0], -1).max(axis=1)
+        for (region, name), own in zip(project.definition.labels.items(), flags.T, strict=True):
+            if own[0] >= 0:
+                years = {Flag(f).label: year_spans(project.plan.years[own == f]) for f in sorted(set(own.tolist()))}
+                records.append({"stream": stream, "region": region, "name": name} | years)
     return pd.DataFrame(records).fillna("")

@@ -8,18 +8,17 @@ import numpy as np
 import pandas as pd
 
 from inventory.errors import InputError
-from inventory.model.attribution import Run, attribute
+from inventory.model.attribution import attribute
 from inventory.model.decay import Array
-from inventory.model.flows import METERED
-from inventory.model.methods import METHODS
-from inventory.model.parameters import GWP
+from inventory.model.site_types import SiteAxis, in_order
 from inventory.model.variables import CO2E, VARIABLES, unit_of
 from inventory.publish.amounts import HEADLINE
-from inventory.results.cubes import to_model
 from inventory.results.folder import replacing
+from inventory.results.inputs import meters, run_on_axes
 from inventory.results.results import Results
-from inventory.results.store import open_results, refuse_run_files, write_frame
+from inventory.results.store import refuse_run_files, write_frame
 from inventory.tables.names import TOTAL
+from inventory.tasks.open import open_results
 
 Source = str | os.PathLike[str] | Results
 # What the stored inputs, run again by this release, do not explain.
@@ -49,7 +48,13 @@ def compare(
         {name: run.cube(name).reindex(region=axes["region"], year=years, fill_value=0).values.T for name in names}
         for run in runs
     ]
-    parts = attribute(_on_axes(runs[0], runs[1], axes), _on_axes(runs[1], runs[0], axes), names)
+    sites = SiteAxis(
+        in_order([name for run in runs for name in run.site_types["site_type"].values.tolist()]),
+        in_order([kind for run in runs for kind in meters(run)]),
+    )
+    parts = attribute(
+        run_on_axes(runs[0], runs[1], axes, sites), run_on_axes(runs[1], runs[0], axes, sites), sites, names
+    )
 
     tables = []
     for name in names:
@@ -77,21 +82,6 @@ def compare(
         with replacing(path) as folder:
             write_frame(table, folder / path.name)
     return table
-
-
-def _on_axes(results: Results, other: Results, axes: dict[str, list[object]]) -> Run:
-    data = results.parameters.reindex(axes)
-    # A factor that changed its unit can't be compared, and so counts as activity data.
-    ours, theirs = (
-        {(cube.factor, cube.factor_unit): name for name, cube in run.parameters.items() if "factor" in cube.attrs}
-        for run in (results, other)
-    )
-    factors = {key[0] if key in theirs else " in ".join(key): to_model(data[name]) for key, name in ours.items()}
-    parameters = {
-        name: to_model(data[name]) for name in (*METHODS[results.model.method].parameters, *METERED) if name in data
-    }
-    gwp = GWP[results.record["settings"]["gwp"]]
-    return Run(results.model._replace(add_fossil=True), gwp, to_model(data["activity"]), factors, parameters)
 
 
 def _table(variable: str, columns: dict[str, Array], regions: list[object], years: list[int]) -> pd.DataFrame:

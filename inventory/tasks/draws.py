@@ -5,8 +5,11 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from inventory import limits
-from inventory.errors import InputError, listing
+from inventory.checks.draws import few_draws, recovery_capped_in_draws
+from inventory.errors import Findings, InputError
 from inventory.model.decay import cores
 from inventory.project.project import Project
 from inventory.tables.names import TOTAL
@@ -16,7 +19,6 @@ if TYPE_CHECKING:
 
 # Told how many regions are done, and how many there are.
 Progress = Callable[[int, int], None]
-FEW_DRAWS = 200
 CONNECT_SECONDS = 10
 
 
@@ -32,12 +34,12 @@ def draws_and_seed(project: Project, draws: int | None, seed: int | None) -> tup
     return int(draws), int(seed)
 
 
-def run_draws(project: Project, draws: int, seed: int, scheduler: str | None, progress: Progress | None) -> "Outcome":
+def run_draws(
+    project: Project, findings: Findings, draws: int, seed: int, scheduler: str | None, progress: Progress | None
+) -> "Outcome":
     from inventory.model.montecarlo import monte_carlo, workers_within
 
     plan, settings = project.plan, project.settings.uncertainty
-    if draws < FEW_DRAWS:
-        project.findings.warn(f"{draws} draws are too few for a reliable 95% interval. Use 1000 or more.")
     done = 0
 
     def advance(regions: int) -> None:
@@ -51,7 +53,7 @@ def run_draws(project: Project, draws: int, seed: int, scheduler: str | None, pr
         outcome = monte_carlo(
             plan,
             project.groups,
-            {TOTAL: plan.components} | project.parts,
+            {TOTAL: np.ones(project.streams.shape, bool)} | project.parts,
             draws=draws,
             seed=seed,
             executor=executor,
@@ -59,10 +61,7 @@ def run_draws(project: Project, draws: int, seed: int, scheduler: str | None, pr
             chunk_draws=settings.chunk_draws,
             advance=advance,
         )
-    if outcome.capped:
-        project.findings.warn(
-            f"In some draws {listing(outcome.capped)} would recover more methane than it generates. They emit none."
-        )
+    findings.extend([*few_draws(project, draws), *recovery_capped_in_draws(project, outcome)])
     return outcome
 
 

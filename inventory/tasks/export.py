@@ -3,15 +3,17 @@
 import os
 from pathlib import Path
 
-from inventory.errors import InputError, suggest
+from inventory.errors import InputError
 from inventory.publish.exports.crt import write_crt
 from inventory.publish.exports.iamc import write_iamc
 from inventory.publish.exports.primap2 import write_primap2
 from inventory.publish.exports.workbook import write_workbook
 from inventory.results.folder import replacing
 from inventory.results.results import Results
-from inventory.results.store import open_results, refuse_run_files
+from inventory.results.store import refuse_run_files
 from inventory.tables.names import TOTAL
+from inventory.tasks.open import open_results
+from inventory.words import suggest
 
 # The suffixes that each format can have. A file without one gets the first.
 SUFFIXES = {"crt": (".xlsx",), "iamc": (".csv", ".xlsx"), "primap2": (".csv", ".yaml"), "xlsx": (".xlsx",)}

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
 from inventory import limits
-from inventory.errors import Findings, InputError, suggest
+from inventory.errors import Finding, Findings, InputError
 from inventory.model.variables import CO2E
 from inventory.publish.amounts import HEADLINE
 from inventory.publish.grids.fields import Field, Gridded
@@ -17,13 +17,15 @@ from inventory.publish.grids.geotiff import write_geotiff
 from inventory.publish.grids.netcdf import hemco_config, write_cf, write_hemco
 from inventory.results.folder import replacing
 from inventory.results.results import Results
-from inventory.results.store import open_results, refuse_run_files
+from inventory.results.store import refuse_run_files
 from inventory.spatial import sites
 from inventory.spatial.grid import GLOBE, Grid, default_resolution, extent, model_grid, regular_grid
 from inventory.spatial.rasters import URBAN, read_raster
 from inventory.spatial.weights import Proxy, region_weights
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
+from inventory.tasks.open import open_results
+from inventory.words import suggest
 
 WRITERS = {"cf": write_cf, "hemco": write_hemco, "geotiff": write_geotiff}
 MAIN_VARIABLES = (*HEADLINE, "co2_emitted", "fossil_carbon_stock")
@@ -34,6 +36,7 @@ class Written:
     files: list[Path]
     warnings: list[str]
     notes: list[str]
+    _findings: tuple[Finding, ...] = field(default=(), repr=False)
 
 
 def grid(
@@ -85,14 +88,14 @@ def grid(
         if maps:
             _draw(gridded, folder, path.stem)
         files = [path, *sorted(path.with_name(file.name) for file in folder.iterdir() if file.name != path.name)]
-    return Written(files, findings.warnings, findings.notes)
+    return Written(files, findings.warnings, findings.notes, tuple(findings))
 
 
-def default_grid(results: Results, folder: Path, *, maps: bool) -> list[str]:
-    """The grid of a run, as [grid] sets it. Returns its warnings."""
+def default_grid(results: Results, folder: Path, *, maps: bool) -> tuple[Finding, ...]:
+    """The grid of a run, as [grid] sets it. Returns its findings."""
     variables = [name for name in MAIN_VARIABLES if name in results.data]
     settings = results.record["settings"]["grid"] | ({"proxy": results._proxy} if results._proxy else {})
-    return grid(results, folder / "grid.nc", variables=variables, maps=maps, **settings).warnings
+    return grid(results, folder / "grid.nc", variables=variables, maps=maps, **settings)._findings
 
 
 def _format(format: str | None, path: Path) -> str:
@@ -151,7 +154,7 @@ def _proxy(
     if not path.suffix and not path.exists():
         raise InputError(f"Unknown proxy '{proxy}'. Use urban, area, a raster, or a table of sites.")
     reading = "amounts per pixel" if counts else "densities (--counts reads amounts per pixel)"
-    findings.notes.append(f"{path}: the values are read as {reading}.")
+    findings.add_at("how-read", path, f"the values are read as {reading}.")
     return read_raster(path, counts=counts), path.name
 
 

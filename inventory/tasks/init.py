@@ -4,8 +4,9 @@ import os
 import shutil
 from pathlib import Path
 
-from inventory.errors import InputError, listing, suggest
+from inventory.errors import InputError
 from inventory.project.files import READY, ready_projects
+from inventory.words import listing, suggest
 
 STARTER = "example"
 

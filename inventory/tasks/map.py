@@ -7,8 +7,8 @@ from inventory.errors import InputError
 from inventory.publish.maps import stock_maps, uncertainty_map
 from inventory.publish.style import file_name, save_figure
 from inventory.results.results import Results
-from inventory.results.store import open_results
 from inventory.tables.names import TOTAL
+from inventory.tasks.open import open_results
 
 
 def draw_map(

@@ -4,22 +4,24 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import xarray as xr
 
-from inventory.errors import InputError, listing, suggest
-from inventory.project.load import load_project
-from inventory.project.project import Project
-from inventory.results.cubes import inflows_cube, parameters_cube, results_cube
+from inventory.checks.draws import value_outside_interval
+from inventory.checks.shapes import region_without_shape
+from inventory.errors import Findings, InputError
+from inventory.results.cubes import inflows_cube, results_cube
 from inventory.results.folder import staging
-from inventory.results.provenance import rows_used, run_record
+from inventory.results.parameters import parameters_cube, rows_used
+from inventory.results.provenance import add_warnings, run_record
 from inventory.results.results import Results
+from inventory.results.site_types import site_types_cube
 from inventory.results.store import write_data
 from inventory.results.totals import totals_table
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
-from inventory.tasks.central import central_run
 from inventory.tasks.draws import Progress, draws_and_seed, run_draws
+from inventory.tasks.prepare import checked_project, checked_run
+from inventory.words import suggest
 
 if TYPE_CHECKING:
     from inventory.model.intervals import Interval
@@ -57,48 +59,28 @@ def compute(
     progress: Progress | None = None,
 ) -> Results:
     """Run a project and return all of its results. Nothing is written."""
-    return results_of(load_project(project), draws, seed, scheduler, progress)
-
-
-def results_of(
-    project: Project,
-    draws: int | None,
-    seed: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Results:
-    draws, seed = draws_and_seed(project, draws, seed)
-    central = central_run(project)
+    findings = Findings()
+    loaded = checked_project(project, findings)
+    draws, seed = draws_and_seed(loaded, draws, seed)
+    central = checked_run(loaded, findings)
     intervals: dict[tuple[str, str], Interval] = {}
     if draws:
-        outcome = run_draws(project, draws, seed, scheduler, progress)
+        outcome = run_draws(loaded, findings, draws, seed, scheduler, progress)
         intervals = {(region, TOTAL): found for region, found in (outcome.regions | outcome.groups).items()}
         intervals |= {(TOTAL, part): found for part, found in outcome.parts.items()}
-    totals = totals_table(project, central.variables, intervals)
-    _warn_of_lopsided_ranges(project, totals)
+    totals = totals_table(loaded, central.variables, intervals)
+    findings.extend(value_outside_interval(loaded, totals))
     return Results(
-        data=results_cube(project, central.variables),
-        inflows=inflows_cube(project, central.variables["waste_deposited"]),
-        parameters=parameters_cube(project, central.parameters),
+        data=results_cube(loaded, central.variables),
+        inflows=inflows_cube(loaded, central),
+        parameters=parameters_cube(loaded, central),
         totals=totals,
-        parameter_rows=rows_used(project),
-        record=run_record(project, draws, seed, central.residual, _sampling_error(intervals)),
-        _own_shapes=project.shapes,
-        _proxy=project.settings.grid.file,
+        parameter_rows=rows_used(loaded),
+        record=run_record(loaded, findings, draws, seed, central.residual, _sampling_error(intervals)),
+        _own_shapes=loaded.definition.shapes,
+        _proxy=loaded.settings.grid.file,
+        _split=site_types_cube(loaded, central),
     )
-
-
-def _warn_of_lopsided_ranges(project: Project, totals: pd.DataFrame) -> None:
-    rows = totals[(totals["region"] == TOTAL) & (totals["year"] == project.plan.years[-1])]
-    rows = rows[
-        rows["variable"].isin(["carbon_stock", "ch4_emitted"]) & rows["component"].isin([TOTAL, *project.streams])
-    ]
-    outside = rows[(rows["value"] < rows["low"]) | (rows["value"] > rows["high"])]
-    if len(outside):
-        project.findings.warn(
-            f"The central value lies outside its interval for {listing(outside['component'].unique())}. "
-            "Lopsided ranges do that when they are drawn many times over, as the draws then settle on their mean."
-        )
 
 
 def _sampling_error(intervals: dict[tuple[str, str], "Interval"]) -> dict[str, Any]:
@@ -122,16 +104,17 @@ def save(results: Results, out: PathLike, *, skip: Iterable[str] = ()) -> Path:
     record = results.record
     with staging(Path(out), record) as folder:
         write_data(results, folder)
-        warnings = []
+        findings = Findings()
         if "grids" not in skipped and results.shapes is not None:
             from inventory.tasks.grid import default_grid
 
-            warnings += default_grid(results, folder / "grids", maps="maps" not in skipped)
+            findings.extend(default_grid(results, folder / "grids", maps="maps" not in skipped))
         if "maps" not in skipped:
             from inventory.publish.figures import write_figures
 
-            warnings += write_figures(results, folder / "maps")
-        record["warnings"] = list(dict.fromkeys([*record["warnings"], *warnings]))
+            write_figures(results, folder / "maps")
+            findings.extend(region_without_shape(results))
+        add_warnings(record, findings)
         if "report" not in skipped:
             from inventory.publish.report.page import write_report
 

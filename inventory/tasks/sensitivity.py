@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.errors import InputError, suggest
+from inventory.errors import Findings, InputError
 from inventory.model.sensitivity import inputs_of, one_at_a_time, rank_correlations
 from inventory.model.variables import CO2E, VARIABLES
-from inventory.project.load import load_project
 from inventory.results.folder import replacing
 from inventory.results.store import write_frame
-from inventory.tasks.central import central_run
 from inventory.tasks.draws import Progress, draws_and_seed, run_draws
+from inventory.tasks.prepare import checked_project, checked_run
+from inventory.words import suggest
 
 
 def sensitivity(
@@ -31,8 +31,9 @@ def sensitivity(
     The year defaults to that of the project's maps. With `out`, the table and a
     tornado chart are written to that folder. `attrs` holds the variable, year, total, draws and warnings.
     """
-    loaded = load_project(project)
-    plan, years, central = loaded.plan, loaded.plan.years.tolist(), central_run(loaded)
+    findings = Findings()
+    loaded = checked_project(project, findings)
+    plan, years, central = loaded.plan, loaded.plan.years.tolist(), checked_run(loaded, findings)
     draws, seed = draws_and_seed(loaded, draws, seed)
     if variable not in central.variables:
         raise InputError(f"This project's method gives no '{variable}'. {suggest(variable, central.variables)}")
@@ -47,20 +48,24 @@ def sensitivity(
     inputs = inputs_of(plan)
     changes, correlations = one_at_a_time(plan, inputs, drawn, at), {}
     if draws:
-        outcome = run_draws(loaded, draws, seed, None, progress).total[drawn][at]
+        outcome = run_draws(loaded, findings, draws, seed, None, progress).total[drawn][at]
         correlations = rank_correlations(plan, inputs, np.broadcast_to(outcome, draws), at, seed)
     rows = [
-        (*name, round(100 * change / abs(base), 9) + 0, correlations.get(name, np.nan))
+        (*name[:3], round(100 * change / abs(base), 9) + 0, correlations.get(name, np.nan), name.site_type)
         for name, change in changes.items()
     ]
-    table = pd.DataFrame(rows, columns=["parameter", "component", "period", "change_percent", "rank_correlation"])
+    table = pd.DataFrame(
+        rows, columns=["parameter", "component", "period", "change_percent", "rank_correlation", "site_type"]
+    )
+    if not table["site_type"].any():
+        del table["site_type"]
     table = table.sort_values("change_percent", key=abs, ascending=False, kind="stable", ignore_index=True)
     table.attrs = {
         "variable": variable,
         "year": year,
         "total": total,
         "draws": draws,
-        "warnings": loaded.findings.warnings,
+        "warnings": findings.warnings,
     }
     if out is not None:
         from inventory.publish.style import save_figure

@@ -47,10 +47,18 @@ def read_bottles(path: Path, findings: Findings) -> dict[str, Sample]:
         own = [_Bottle(rows, findings) for rows in replicates.values()]
         end = max(bottle.day[-1] for bottle in own)
         for short in [bottle for bottle in own if bottle.day[-1] < LONG_ENOUGH * end]:
-            findings.warn(f"{short.first.place}: this bottle of {name} ends on day {short.day[-1]:g}, and is left out.")
+            findings.add_at(
+                "reading-left-out",
+                short.first.place,
+                f"this bottle of {name} ends on day {short.day[-1]:g}, and is left out.",
+            )
             own.remove(short)
         if not blanks and any(bottle.column == "methane" for bottle in own):
-            findings.warn(f"{path} has no material called 'blank', so the methane is taken as net of the inoculum's.")
+            findings.add(
+                "no-blank",
+                path,
+                f"{path} has no material called 'blank', so the methane is taken as net of the inoculum's.",
+            )
         rows = [row for each in replicates.values() for row in each]
         samples[name] = Sample(
             [bottle.net(blanks) for bottle in own],
@@ -76,7 +84,7 @@ class _Bottle:
         readings: dict[float, Record] = {}
         for row in rows:
             if self.column not in row.numbers:
-                findings.warn(f"{row.place} has no reading, and is left out.")
+                findings.add("reading-left-out", row.place, f"{row.place} has no reading, and is left out.")
             elif readings.setdefault(row.numbers["day"], row) is not row:
                 raise InputError(
                     f"{row.place}: {row.name} has this day twice. Tell bottles apart in a column 'replicate'."

@@ -8,8 +8,8 @@ from scipy.cluster.hierarchy import dendrogram
 
 from inventory.per_tonne.laboratory.clusters import Clusters
 from inventory.per_tonne.laboratory.curves import Curve, Fit
-from inventory.publish.amounts import significant
 from inventory.publish.style import COLOURS, GREY, INK, WIDTH, new_figure, printable, shortened, styled
+from inventory.words import significant
 
 _TITLES = {
     "methane_yield_vs": "Methane yield, mL/g VS",

@@ -46,5 +46,5 @@ def storage_factors(path: Path, findings: Findings) -> dict[str, Estimate]:
                 f"{rows[0].place}: the storage factor of {name} comes to {factors[name].value:.3g}. Check the masses."
             )
         if len(rows) == 1:
-            findings.warn(f"{rows[0].place}: {name} has one reactor, so its factor has no interval.")
+            findings.add_at("few-replicates", rows[0].place, f"{name} has one reactor, so its factor has no interval.")
     return factors

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from inventory.errors import Findings, InputError, listing, suggest
+from inventory.errors import Findings, InputError
 from inventory.model.parameters import PARAMETERS
 from inventory.per_tonne.laboratory.bottles import read_bottles
 from inventory.per_tonne.laboratory.clusters import MEASURES, zheng_clusters
@@ -15,6 +15,7 @@ from inventory.per_tonne.records import FRACTION, Column, by_name, read_records
 from inventory.results.folder import replacing
 from inventory.results.store import write_frame
 from inventory.tables.source import PathLike
+from inventory.words import listing, suggest
 
 Rows = list[tuple[object, ...]]
 
@@ -73,11 +74,13 @@ def lab_fit(
         try:
             fits[name] = fit_curves(sample.replicates, sample.by_blank, model)
         except InputError as error:
-            findings.problems.append(f"{path}: {name} {error}, or take {name} out of the table.")
+            findings.add_at("unreadable-table", path, f"{name} {error}, or take {name} out of the table.")
     findings.raise_problems()
     if few := [name for name, fit in fits.items() if not fit.from_replicates]:
-        findings.warn(
-            f"With under three replicates, the intervals of {listing(few)} leave out differences between bottles."
+        findings.add(
+            "few-replicates",
+            path,
+            f"With under three replicates, the intervals of {listing(few)} leave out differences between bottles.",
         )
 
     rows: Rows = []
@@ -89,7 +92,11 @@ def lab_fit(
             if key in PARAMETERS
         ]
     if bulk_k is None:
-        findings.warn("A laboratory k is relative only, so the table has no k. --bulk-k scales it to a site.")
+        findings.add(
+            "laboratory-k",
+            path,
+            "A laboratory k is relative only, so the table has no k. --bulk-k scales it to a site.",
+        )
     else:
         shares = {name: own.properties["share"] for name, own in samples.items() if "share" in own.properties}
         rows += _field_rates({name: fit.estimates["k"] for name, fit in fits.items()}, shares, bulk_k, path)

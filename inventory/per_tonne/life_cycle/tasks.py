@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from inventory.errors import InputError, listing, suggest
+from inventory.errors import InputError
 from inventory.materials.library import find, library
 from inventory.model.parameters import GWP
 from inventory.model.sensitivity import spearman
 from inventory.model.variables import gwp_label
 from inventory.per_tonne.life_cycle import balance as model
-from inventory.project.files import Validated, validate
+from inventory.project.validation import Validated, validate
 from inventory.tables.source import PathLike
 from inventory.tables.text import read_toml
+from inventory.words import listing, suggest
 
 MOST_DRAWS = 100_000
 

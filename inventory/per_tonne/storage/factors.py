@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.errors import InputError, listing
+from inventory.errors import InputError
 from inventory.materials.library import find, library, value_of
 from inventory.model.methods import gas_carbon
+from inventory.words import listing
 
 NEEDS = {"storage-factor": "storage_factor", "mass-balance": "methane_yield"}
 

@@ -4,12 +4,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from inventory.errors import Findings, InputError, suggest
+from inventory.errors import Findings, InputError
 from inventory.inflows.streams import SHARE_ROUNDING
 from inventory.materials.library import find, library, matches
 from inventory.per_tonne.records import FRACTION, Column, by_name, read_records
 from inventory.per_tonne.storage import factors as model
 from inventory.tables.source import PathLike
+from inventory.words import suggest
 
 _EQUATION_3 = ("yard_waste", "paper", "food", "plastics")
 
@@ -51,8 +52,10 @@ def _discards(path: Path, method: str, findings: Findings) -> dict[str, float]:
     columns = {"share": FRACTION._replace(required=True), "recycled": FRACTION}
     records = [own._replace(name=find(own.name, method, own.place)) for own in read_records(path, columns, findings)]
     if "barlaz/other" in (own.name for own in records):
-        findings.warn(
-            f"{path}: Barlaz's 'other' is textiles, rubber and leather. For inert waste, as in a project, use glass."
+        findings.add_at(
+            "other-is-not-inert",
+            path,
+            "Barlaz's 'other' is textiles, rubber and leather. For inert waste, as in a project, use glass.",
         )
     if abs((whole := sum(own.numbers["share"] for own in records)) - 1) > SHARE_ROUNDING:
         raise InputError(

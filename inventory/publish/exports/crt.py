@@ -3,26 +3,28 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
+import xarray as xr
 from openpyxl import Workbook
 
+from inventory.inflows.flags import Flag
 from inventory.model.decay import Array
 from inventory.model.flows import CARBON_PER_CO2
 from inventory.model.parameters import GWP
-from inventory.model.variables import gwp_label
+from inventory.model.site_types import KINDS, MANAGED
+from inventory.model.variables import FLARED, FOR_ENERGY, gwp_label
 from inventory.publish.exports.sheets import add_sheet
 from inventory.results.results import Results
-from inventory.results.sites import MANAGED, QUANTITIES, by_category
+from inventory.results.site_types import ELSEWHERE
 
 KT = 1e3
-# Each row of Table 5.A, and the categories that it sums.
+# Each row of Table 5.A, and its category.
 ROWS = {
     "5.A.1. Managed waste disposal sites": MANAGED,
-    "5.A.1.a. Anaerobic": slice(0, 1),
-    "5.A.1.b. Semi-aerobic": slice(1, 2),
-    "5.A.1.c. Active-aeration": slice(2, 3),
-    "5.A.2. Unmanaged waste disposal sites": slice(3, 4),
-    "5.A.3. Uncategorized waste disposal sites": slice(4, 5),
+    "5.A.1.a. Anaerobic": "5.A.1.a",
+    "5.A.1.b. Semi-aerobic": "5.A.1.b",
+    "5.A.1.c. Active-aeration": "5.A.1.c",
+    "5.A.2. Unmanaged waste disposal sites": "5.A.2",
+    "5.A.3. Uncategorized waste disposal sites": "5.A.3",
 }
 MEMO = (
     "5.F.1. Long-term storage of C in waste disposal sites",
@@ -38,14 +40,10 @@ def write_crt(results: Results, path: Path, year: int, region: str) -> None:
     """The two tables for one year, and a sheet with the same rows for every year."""
     results.require_gas("crt")
     members = results.members(region)
-    at = np.isin(list(results.labels), members)
-    tonnes = {name: cube[:, :, at].sum(axis=2) for name, cube in by_category(results).items()}
+    split = _reported(results, members)
     # By year: the cells of each row.
-    table = [
-        [_cells(*(tonnes[q][part, y].sum() for q in QUANTITIES)) for part in ROWS.values()]
-        for y in range(len(results.years))
-    ]
-    memo = _memo_items(results, members)
+    table = [list(rows) for rows in zip(*(_category(split, kind) for kind in ROWS.values()), strict=True)]
+    memo = _memo_items(results, members, split["waste_elsewhere"].any("site_type").values)
     y = results.years.index(year)
     corner = (year, results.name, results.labels.get(region, region))
 
@@ -61,24 +59,61 @@ def write_crt(results: Results, path: Path, year: int, region: str) -> None:
     book.save(path)
 
 
-def _cells(waste: float, waste_times_mcf: float, emitted: float, flared: float, energy: float) -> Row:
-    """Waste, MCF, implied factor, emissions, and recovery as negative numbers. What does not occur is NO."""
-    gross = emitted + flared + energy
-    # Closed sites still emit, but have no waste to divide by.
-    ratios = [waste_times_mcf / waste, gross / waste] if waste else ["NA" if gross else "NO"] * 2
-    return [waste / KT or "NO", *ratios, *(amount / KT or "NO" for amount in (emitted, -flared, -energy))]
+def _reported(results: Results, members: list[str]) -> xr.Dataset:
+    """Tonnes by year and site type, and where something is included elsewhere."""
+    split = results.site_types.sel(region=members)
+    is_elsewhere = (results.inflows["factor_flag"].sel(region=members) == Flag.INCLUDED_ELSEWHERE) & (
+        split["share"] > 0
+    )
+    columns = {name: split[name] for name in ("waste_deposited", "ch4_emitted", FLARED, FOR_ENERGY)} | {
+        "waste_times_mcf": split["waste_deposited"] * split["mcf"].fillna(0),
+        "waste_elsewhere": is_elsewhere | (split["flag"] == Flag.INCLUDED_ELSEWHERE),
+        **{name: split.get(name, split["flag"] * 0) > 0 for name in ELSEWHERE.values()},
+    }
+    return xr.Dataset({name: cube.sum(["region", "component"]) for name, cube in columns.items()})
 
 
-def _memo_items(results: Results, members: list[str]) -> list[Row]:
-    stock = results.data["stable_carbon_stock"].sel(region=members).sum("region").values / CARBON_PER_CO2 / KT
-    change: Array = np.diff(stock, axis=0, prepend=0)
-    types = results.parameters["waste_type"].values
+def _category(split: xr.Dataset, kind: str) -> list[Row]:
+    """For each year: waste, MCF, implied factor, emissions, and recovery as negative numbers."""
+    own = split.where(split["site_type"].isin(list(KINDS[kind])), 0).sum("site_type").to_dataframe()
+    # Waste that is counted elsewhere goes on giving off gas there.
+    own["gas_elsewhere"] = own["waste_elsewhere"].cumsum()
+    rows: list[Row] = []
+    for year in own.to_dict("records"):
+        waste, emitted, uses = year["waste_deposited"], year["ch4_emitted"], [year[FLARED], year[FOR_ENERGY]]
+        gross = emitted + sum(uses)
+        no_gas = _key(year["gas_elsewhere"] and not gross)
+        # Closed sites still emit, but have no waste to divide by.
+        ratios = [year["waste_times_mcf"] / waste, gross / waste] if waste else ["NA" if gross else no_gas] * 2
+        recovery = [
+            -use / KT or ("IE" if year[name] else no_gas) for use, name in zip(uses, ELSEWHERE.values(), strict=True)
+        ]
+        rows.append([waste / KT or _key(year["waste_elsewhere"]), *ratios, emitted / KT or no_gas, *recovery])
+    return rows
+
+
+def _key(is_elsewhere: object) -> str:
+    """The notation key for a zero: included elsewhere, or not occurring."""
+    return "IE" if is_elsewhere else "NO"
+
+
+def _memo_items(results: Results, members: list[str], is_elsewhere: Array) -> list[Row]:
+    stock = results.data["stable_carbon_stock"].sel(region=members) / CARBON_PER_CO2 / KT
+    change = stock - stock.shift(year=1, fill_value=0)
+    types = results.parameters.coords.get("region_waste_type", results.parameters["waste_type"]).broadcast_like(
+        stock[:, 0]
+    )
+    types = types.sel(region=members)
+    is_wood = types.isin(_WOOD_PRODUCTS)
     # Within bulk waste, or waste of no known type, wood and paper can't be told apart.
-    is_known = np.isin(types, _WOOD_PRODUCTS).any() or not np.isin(types, ("", "bulk", "industrial")).any()
-    wood = change[:, np.isin(types, _WOOD_PRODUCTS)].sum(axis=1)
+    has_waste = stock.any("year")
+    is_known = (is_wood & has_waste).any("component") | ~(types.isin(("", "bulk", "industrial")) & has_waste).any(
+        "component"
+    )
+    sums = (cube.sum(["region", "component"]).values.tolist() for cube in (stock, change, change.where(is_wood, 0)))
     return [
-        [stored or "NO", added or "NO", (of_wood or "NO") if is_known or not added else "NE"]
-        for stored, added, of_wood in zip(stock.sum(axis=1), change.sum(axis=1), wood, strict=True)
+        [stored or _key(ever), added or _key(now), (of_wood or _key(now)) if is_known.all() or not added else "NE"]
+        for stored, added, of_wood, now, ever in zip(*sums, is_elsewhere, is_elsewhere.cumsum(), strict=True)
     ]
 
 
@@ -118,9 +153,9 @@ def _table5(results: Results, corner: Sequence[object], table: list[Row], memo: 
     rows[8] = [_CATEGORIES, "CO2", "CH4", "N2O", "NOx", "CO", "NMVOC", "SOX", "Total GHG emissions"]
     rows[9] = [None, "(kt)", *[None] * 6, "CO2 equivalents (kt)"]
     main = {label: cells[3] for label, cells in zip(ROWS, table, strict=True) if not label[6].islower()}
-    everything = sum(amount for amount in main.values() if isinstance(amount, float)) or "NO"
+    everything = sum(amount for amount in main.values() if isinstance(amount, float)) or _key("IE" in main.values())
     for number, (label, amount) in enumerate(({"5.A. Solid waste disposal": everything} | main).items(), 11):
-        others = ["NE" if isinstance(amount, float) else "NO"] * 3
+        others = ["NE" if isinstance(amount, float) else amount] * 3
         rows[number] = [
             label,
             None,

@@ -1,6 +1,7 @@
 """The reviewer's workbook: every step from deposits to emissions, year by year."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -25,15 +26,16 @@ Row = Sequence[object]
 
 def write_workbook(results: Results, path: Path, region: str) -> None:
     members = results.members(region)
-    steps = len(members) * len(results.years) * results.data.sizes["component"]
+    steps = len(members) * len(results.years) * results.data.sizes["component"] * len(types := _site_types(results))
     if steps > SHEET_ROWS:
         raise InputError(f"The steps would fill {steps:,} rows, more than a sheet holds. Choose a --region.")
     book = Workbook(write_only=True)
     add_sheet(book, "About", [24, 130], _about(results, region), ())
     add_sheet(book, "Totals", [14, 22, 7, *[15] * 45], _totals(results, dict.fromkeys([region, *members])))
-    columns = _steps(results)
-    sheet = add_sheet(book, "Steps", [10, 18, 16, 7, 26, *[14] * len(columns)], _step_rows(results, members, columns))
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns) + 5)}{steps + 1}"
+    columns = _steps(results, any(types))
+    widths = [10, 18, 16, *[20] * any(types), 7, 26, *[14] * len(columns)]
+    sheet = add_sheet(book, "Steps", widths, _step_rows(results, members, types, columns))
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{steps + 1}"
     rows = results.parameter_rows.astype(object)
     used = [list(rows.columns), *rows.where(rows.notna(), None).to_numpy().tolist()]
     add_sheet(book, "Parameters", [24, 14, 16, *[9] * 5, *[12] * 4, 70, 40], used)
@@ -76,11 +78,19 @@ def _totals(results: Results, regions: dict[str, None]) -> Iterator[Row]:
         yield from ([region, name, year, *own] for year, own in zip(results.years, numbers, strict=True))
 
 
-def _steps(results: Results) -> dict[str, Array]:
+def _site_types(results: Results) -> list[str]:
+    """Each has rows of its own if the deposits or the parameters name it. Otherwise their mean MCF says all."""
+    is_split = "site_type" in results.parameters.dims or "site_type" in results.inflows.dims
+    return results.site_types["site_type"].values.tolist() if is_split else [""]
+
+
+def _steps(results: Results, is_split: bool) -> dict[str, Array]:
     """The columns in the order in which they are worked out."""
     method = METHODS[results.model.method]
-    waste = to_model(results.data["waste_deposited"])
-    split = method.split(results.resolved)
+    data = results.site_types if is_split else results.data
+    waste = to_model(data["waste_deposited"])
+    p = {name: to_model((data if name in data else results.parameters)[name]) for name in method.parameters}
+    split = method.split({name: np.nan_to_num(cube) for name, cube in p.items()})
     columns = {
         f"{kind}_added (t C per year)": waste * getattr(split, kind) for kind in ("decomposable", "stable", "lost")
     }
@@ -91,19 +101,27 @@ def _steps(results: Results) -> dict[str, Array]:
     steps = {}
     for name in order:
         if name in results.data:
-            steps[_heading(results, name)] = to_model(results.data[name])
-        elif name in results.parameters:
-            steps[f"{name} ({PARAMETERS[name].unit})"] = to_model(results.parameters[name])
+            steps[_heading(results, name)] = to_model(data[name])
+        elif name in p:
+            steps[f"{name} ({PARAMETERS[name].unit})"] = np.broadcast_to(p[name], waste.shape)
         elif name in columns:
             steps[name.replace("lost_added", "lost_at_once")] = columns[name]
     return steps
 
 
-def _step_rows(results: Results, members: list[str], columns: dict[str, Array]) -> Iterator[Row]:
-    yield ["region", "name", "component", "year", "how the activity was obtained", *columns]
-    flags, at = to_model(results.inflows["flag"]), {region: r for r, region in enumerate(results.labels)}
-    for region in members:
-        for c, component in enumerate(results.data["component"].values.tolist()):
-            numbers = np.column_stack([cube[:, c, at[region]] for cube in columns.values()]).tolist()
-            for year, flag, own in zip(results.years, flags[:, c, at[region]], numbers, strict=True):
-                yield [region, results.labels[region], component, year, Flag(flag).label, *own]
+def _step_rows(results: Results, members: list[str], types: list[str], columns: dict[str, Array]) -> Iterator[Row]:
+    yield [
+        "region",
+        "name",
+        "component",
+        *["site type"] * any(types),
+        "year",
+        "how the activity was obtained",
+        *columns,
+    ]
+    flags = to_model((results.site_types if any(types) else results.inflows)["flag"])
+    at, components = {region: r for r, region in enumerate(results.labels)}, results.data["component"].values.tolist()
+    for region, (c, component), (s, site_type) in product(members, enumerate(components), enumerate(types)):
+        numbers = np.column_stack([cube[s, :, c, at[region]] for cube in columns.values()]).tolist()
+        for year, flag, own in zip(results.years, flags[s, :, c, at[region]], numbers, strict=True):
+            yield [region, results.labels[region], component, *filter(None, [site_type]), year, Flag(flag).label, *own]

@@ -5,21 +5,21 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from inventory.errors import listing
 from inventory.inflows.flags import Flag
 from inventory.model.methods import METHODS
-from inventory.publish.amounts import display, headline, significant
+from inventory.publish.amounts import display, headline
 from inventory.publish.method import equations, timing
 from inventory.publish.report.explorer import explorer_data
 from inventory.results.references import beside_references, describe
 from inventory.results.results import Results
+from inventory.words import listing, significant
 
 # Observed is dark, and the further from an observation the warmer.
 FLAG_COLOURS = "#332288 #6F63C0 #88CCEE #44AA99 #117733 #DDCC77 #999933 #EEA8B3 #AA4499 #882255 #DDDDDD".split()
 MOST_PATTERNS = 40
+BY_SITE_TYPE = ("waste_deposited", "carbon_stock", "ch4_generated", "ch4_recovered", "ch4_emitted")
 
 
 def write_report(results: Results, path: Path) -> None:
@@ -45,6 +45,7 @@ def write_report(results: Results, path: Path) -> None:
         timing=timing(results.model),
         equations=equations(results.model),
         coverage=_coverage(results),
+        site_types=_site_types(results),
         flags=[
             (flag.label, FLAG_COLOURS[flag])
             for flag in Flag
@@ -90,23 +91,42 @@ def _pools(results: Results, rows: list[dict[str, Any]]) -> list[dict[str, Any]]
     return shown
 
 
+def _site_types(results: Results) -> dict[str, Any] | None:
+    """The main year's totals for each site type, if there are several."""
+    if results._split is None or results._split.sizes["site_type"] == 1:
+        return None
+    year = results.map_years[-1]
+    names = [name for name in BY_SITE_TYPE if name in results.data]
+    sums = results.site_types[names].sel(year=year).sum(["region", "component"])
+    units = {name: display(name, float(sums[name].max())) for name in names}
+    return {
+        "year": year,
+        "columns": [(results.title(name), unit.unit) for name, unit in units.items()],
+        "lines": {
+            site_type.replace("_", " "): [unit.number(float(sums[name][s])) for name, unit in units.items()]
+            for s, site_type in enumerate(sums["site_type"].values.tolist())
+        },
+    }
+
+
 def _coverage(results: Results) -> list[dict[str, Any]]:
     """For each stream, bars of years coloured by flag. Regions with the same pattern share a bar."""
     blocks = []
-    for stream, components in results.streams.items():
+    for stream, cells in results.streams.items():
         bars = []
         for name, what in (("flag", ""), ("factor_flag", "Factors: ")):
-            flags = results.inflows[name].sel(component=components).max("component").values
+            flags = results.inflows[name].where(cells, -1).max("component").values
             alike = defaultdict(list)
             for label, own in zip(results.labels.values(), flags, strict=True):
-                alike[tuple(own.tolist())].append(label)
-            ranked = sorted(alike.items(), key=lambda pair: -len(pair[1])) if flags.any() or not what else []
+                if own[0] >= 0:
+                    alike[tuple(own.tolist())].append(label)
+            ranked = sorted(alike.items(), key=lambda pair: -len(pair[1])) if flags.max() > 0 or not what else []
             for pattern, labels in ranked[:MOST_PATTERNS]:
                 who = "all regions" if len(labels) == len(results.labels) > 1 else listing(labels, 2)
                 runs = [(Flag(flag).label, FLAG_COLOURS[flag], len(list(years))) for flag, years in groupby(pattern)]
                 bars.append({"label": what + who, "members": listing(labels, 60), "runs": runs})
             if rest := sum(len(labels) for _, labels in ranked[MOST_PATTERNS:]):
                 bars.append({"label": f"{what}{rest} more regions: see inflows.nc", "members": "", "runs": []})
-        observed = np.mean(results.inflows["flag"].sel(component=components).values == Flag.OBSERVED)
+        observed = float((results.inflows["flag"] == Flag.OBSERVED).where(cells).mean())
         blocks.append({"stream": stream, "observed": significant(100 * observed, 2), "bars": bars})
     return blocks

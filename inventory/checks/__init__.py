@@ -1,0 +1,97 @@
+"""Judging a project and its results. Each function yields the findings of one code, and changes nothing.
+
+The lists below are in the order in which a user should read the findings: causes come before their effects.
+"""
+
+from collections.abc import Iterator
+
+from inventory.checks import carbon, gas, layers, nations, parameters, series, settings, streams, tables
+from inventory.errors import Finding
+from inventory.model.central import Central
+from inventory.project.fill import Filled
+from inventory.project.project import Project
+
+_OF_MEMBER = (
+    settings.streams_not_used,
+    settings.recovery_not_used,
+    settings.series_not_used,
+    settings.component_not_used,
+    settings.unknown_mapped_name,
+    settings.regions_missing,
+    layers.inherited_file_new_unit,
+    layers.inherited_name_kept,
+)
+_OF_TABLE = (tables.small_per_cents, tables.doubtful_sums, tables.components_miss_total, tables.site_type_assumed)
+_OF_SERIES = (
+    series.jump,
+    series.unmarked_total,
+    series.regions_miss_total,
+    series.filled_total_moved,
+    series.odd_remainder,
+    series.assumed_total_shared,
+    series.site_type_extrapolated,
+)
+_OF_INFLOWS = (
+    streams.rows_outside_years,
+    streams.region_not_used,
+    streams.series_gap,
+    streams.share_above_one,
+    streams.component_left_out,
+    gas.recovery_without_waste,
+    nations.nation_starts_late,
+    nations.nation_ends_early,
+    nations.series_not_reaching,
+)
+_OF_PLAN = (
+    settings.name_clash,
+    parameters.rows_overlap,
+    parameters.shares_not_whole,
+    parameters.share_lifted_above_one,
+    parameters.parameter_gap,
+    parameters.component_not_deposited,
+    layers.inherited_row_lost,
+    layers.inherited_group_changed,
+    nations.rows_not_reaching,
+    nations.scenario_without_counterpart,
+)
+_OF_SOUND_PLAN = (
+    streams.composition_above_one,
+    streams.composition_rescaled,
+    streams.composition_short,
+    streams.composition_scale_cancels,
+    streams.double_counting,
+    parameters.row_without_effect,
+    parameters.site_type_mcf_overridden,
+)
+_OF_RESULTS = (
+    gas.recovery_above_generation,
+    gas.recovery_given_twice,
+    gas.recovery_beyond_managed,
+    carbon.short_history,
+    carbon.carbon_capped,
+    carbon.fossil_carbon_unknown,
+)
+
+
+def check_inflows(filled: Filled) -> Iterator[Finding]:
+    for own in filled.inflows:
+        yield from (found for check in _OF_MEMBER for found in check(own.member))
+        for name, observations in own.member.inputs.observations.items():
+            yield from (found for check in _OF_TABLE for found in check(name, observations))
+            yield from (found for check in _OF_SERIES for found in check(name, own))
+        yield from (found for check in _OF_INFLOWS for found in check(own))
+
+
+def check_plan(project: Project, *, all_rows_read: bool) -> Iterator[Finding]:
+    """The gaps that a refused row leaves would only bury its own message."""
+    for check in _OF_PLAN:
+        yield from check(project) if all_rows_read or check is not parameters.parameter_gap else ()
+
+
+def check_sound_plan(project: Project) -> Iterator[Finding]:
+    """For a plan in which every cell has its values."""
+    return (found for check in _OF_SOUND_PLAN for found in check(project))
+
+
+def check_results(project: Project, central: Central) -> Iterator[Finding]:
+    return (found for check in _OF_RESULTS for found in check(project, central))

@@ -1,0 +1,97 @@
+"""Recovered methane against the methane that there is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from inventory.checks.streams import regions_without_waste
+from inventory.errors import Finding, finding_at
+from inventory.model import COMPONENT, SITE_TYPE
+from inventory.model.central import Central
+from inventory.model.decay import Array
+from inventory.model.recovery import IN_PLACE, METERED, metered_recovery
+from inventory.model.site_types import ANY, KINDS, MANAGED, UNCATEGORISED
+from inventory.project.fill import Inflows
+from inventory.project.project import Project
+from inventory.words import listing, year_spans
+
+_SLACK = 1 + 1e-9
+
+
+def recovery_without_waste(own: Inflows) -> Iterator[Finding]:
+    for found in filter(None, map(own.member.inputs.observations.get, METERED)):
+        if lost := regions_without_waste(found, own):
+            what = f"gas is recovered in {listing(lost)}, which has no waste. Correct the name."
+            yield finding_at("recovery-without-waste", found.place, what, lost)
+
+
+def _by_region(cube: Array) -> Array:
+    return cube.sum(axis=(SITE_TYPE, COMPONENT))
+
+
+def _place(project: Project, region: int) -> object:
+    member = next(own.member for own in project.members if region in own.regions)
+    return listing(source.file for _, source in member.settings.recovery if source) or member.path
+
+
+def recovery_above_generation(project: Project, central: Central) -> Iterator[Finding]:
+    if (metered := metered_recovery(central.parameters)) is None:
+        return
+    plan = project.plan
+    for kind in plan.sites.meters:
+        tonnes = _by_region(metered[[KINDS[other] <= KINDS[kind] for other in plan.sites.meters]])
+        generated = _by_region(central.by_site_type["ch4_generated"] * plan.sites.within(kind))
+        over = tonnes > generated * _SLACK
+        for r in np.flatnonzero(over.any(axis=0)).tolist():
+            y, years, region = int(np.argmax(over[:, r])), plan.years[over[:, r]], plan.regions[r]
+            at = "" if kind == ANY else f" at its {'managed' if kind == MANAGED else kind} sites"
+            what = (
+                f"{region} recovers more methane than it generates{at} in {year_spans(years)} ({tonnes[y, r]:.6g} t "
+                f"against {generated[y, r]:.6g} t in {plan.years[y]}). "
+                f"Check the unit{' and the site type' * bool(at)}, and whether the deposits go back far enough."
+            )
+            yield finding_at("recovery-above-generation", _place(project, r), what, [region], years)
+
+
+def recovery_given_twice(project: Project, central: Central) -> Iterator[Finding]:
+    """A meter and a fraction may stand side by side only if they are for different site types."""
+    if (metered := metered_recovery(central.parameters)) is None:
+        return
+    plan, p = project.plan, central.parameters
+    is_metered = np.zeros((1, 1, 1, 1), bool)
+    generated = central.by_site_type["ch4_generated"]
+    spills = _by_region(metered) > _by_region(generated * plan.sites.within(MANAGED)) * _SLACK
+    for kind, tonnes in zip(plan.sites.meters, metered, strict=True):
+        sites = plan.sites.within(kind) if kind != ANY else plan.sites.within(MANAGED) | spills[:, None]
+        is_metered = is_metered | ((tonnes > 0) & (sites | (p.get(IN_PLACE, 0) == 0)))
+    twice = _by_region(np.broadcast_to(is_metered & (p["recovered_fraction"] > 0), plan.shape)) > 0
+    for r in np.flatnonzero(twice.any(axis=0)).tolist():
+        years, region = plan.years[twice[:, r]], plan.regions[r]
+        what = (
+            f"{region} has both metered recovery and a recovered_fraction in {year_spans(years)}. "
+            "Keep one for those years."
+        )
+        yield finding_at("recovery-given-twice", _place(project, r), what, [region], years)
+
+
+def recovery_beyond_managed(project: Project, central: Central) -> Iterator[Finding]:
+    """Gas that nothing places comes from other sites than managed ones. Where no type is known, that is no news."""
+    plan, p, split = project.plan, central.parameters, central.by_site_type
+    if "ch4_recovered" not in split or plan.sites.types == (UNCATEGORISED,):
+        return
+    is_placed = plan.where_rows(plan.parameters["recovered_fraction"], lambda row: row.site_type)
+    is_other = ~plan.sites.within(MANAGED) & ~(is_placed & (p["recovered_fraction"] > 0))
+    taken = _by_region(split["ch4_recovered"] * is_other)
+    if (metered := metered_recovery(p)) is not None:
+        taken = taken - _by_region(metered[[KINDS[kind].isdisjoint(KINDS[MANAGED]) for kind in plan.sites.meters]])
+    is_known = (split["ch4_generated"] * ~plan.sites.within(UNCATEGORISED)).any(axis=(0, 1, 2))
+    beyond = is_known & (taken > 1e-9 * _by_region(split["ch4_recovered"]))
+    if beyond.any():
+        y, r = np.argwhere(beyond)[0]
+        regions, years = [plan.regions[n] for n in np.flatnonzero(beyond.any(axis=0))], plan.years[beyond.any(axis=1)]
+        what = (
+            f"the managed sites of {listing(regions)} do not generate all the methane that is recovered in "
+            f"{year_spans(years)}, so the rest ({taken[y, r]:.6g} t for {plan.regions[r]} in {plan.years[y]}) is taken "
+            "from unmanaged or uncategorised sites. Check the site types, or give the recovery a site_type."
+        )
+        yield finding_at("recovery-beyond-managed", _place(project, int(r)), what, regions, years)

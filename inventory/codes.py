@@ -1,0 +1,107 @@
+"""The code of each kind of finding, with its level and its remedy. Codes are public: add, and never rename."""
+
+from typing import Literal, NamedTuple
+
+Level = Literal["problem", "warning", "note"]
+
+
+class Code(NamedTuple):
+    level: Level
+    remedy: str
+
+
+_PROBLEMS = {
+    # What can't be read or built.
+    "project-file": "Correct the key that the message names.",
+    "unreadable-table": "Correct the cell, or add the setting that the message names.",
+    "unreadable-row": "Correct the row of the parameter table.",
+    "unknown-name": "Correct the name, or map it under [names].",
+    "name-clash": "Rename one of the two.",
+    "series-rules": "Correct the series' `fill`, `total` or `share_by`.",
+    "stream-units": "Correct a unit, or add the missing factor.",
+    "nation-mismatch": "Give the nation and its host one method, and years and regions that fit together.",
+    # What was read, and can't be right.
+    "misspelt-series": "Correct the name of the series.",
+    "series-gap": "Add the values, or name a rule in `fill`.",
+    "share-above-one": "Correct the share, its unit or its multiplier.",
+    "rows-overlap": "Narrow or delete one of the rows.",
+    "parameter-gap": "Add a row that covers these cells.",
+    "shares-not-whole": "Correct the shares, so that they sum to one.",
+    "composition-above-one": "Correct the shares.",
+    "recovery-without-waste": "Correct the region's name.",
+    "recovery-above-generation": "Check the unit, the site type, and whether the deposits go back far enough.",
+    "recovery-given-twice": "Keep the metered gas or the recovered_fraction.",
+}
+_WARNINGS = {
+    # Tables.
+    "row-read-as-note": "If the row is data, complete or unmark it.",
+    "rows-skipped": "If a name is one of the project's regions, map it under [names].",
+    "unknown-unit": "Write a known unit in the heading, or take the bracket away.",
+    "site-types-not-read": "Map the column's words to site types under [names], or give it another heading.",
+    "small-per-cents": "If the values are fractions, mark the unit so.",
+    "parts-missing": "Give the missing parts, or write NO for those that are zero.",
+    "parts-miss-subtotal": "Correct the parts or the subtotal.",
+    "unsigned-multiplier": "Write a change with its sign, and a multiplier as a plain number.",
+    "doubtful-range": "Write the bounds as plain numbers.",
+    # Series.
+    "jump": "Check for a typing error or a change of unit.",
+    "unmarked-total": 'If it is the total, map it to "total" under [names].',
+    "regions-miss-total": "Check for a missing or mistyped region.",
+    "components-miss-total": "Check for a missing or mistyped component.",
+    "filled-total-moved": "Check the observed regions, or give the total.",
+    "odd-remainder": "Check the total.",
+    "assumed-total-shared": "To set each region's path, give its values in the table.",
+    "site-type-assumed": "Write the site type in full.",
+    "site-type-extrapolated": "Write NO for the years in which the site type took no waste.",
+    "rows-outside-years": "Widen `years`, or accept that this waste is left out.",
+    "region-not-used": "Check the spelling of the region.",
+    "component-left-out": "Add it to a stream's `components`.",
+    "composition-rescaled": "Correct the shares.",
+    "composition-short": "Add the missing components, or set partial = true.",
+    "double-counting": "Give the stream a `composition`.",
+    # The project.
+    "streams-not-used": "Remove [deposits] or [streams].",
+    "recovery-not-used": "Choose a method with gases, or remove [recovery].",
+    "series-not-used": "Use the series, or remove it.",
+    "component-not-used": "Check its spelling, or remove it.",
+    "regions-missing": "Add their rows, or accept that the total leaves them out.",
+    "row-without-effect": "Check the row's scope, or delete it.",
+    "site-type-mcf-overridden": "Give the row a site_type, or delete it.",
+    "inherited-file-new-unit": "Name the file again beside its unit, or give `unit` inside the fill rule.",
+    "inherited-name-kept": "Map the name in the project file that names the table.",
+    "inherited-row-lost": "Map the old name to the new one under [names], or give the row again.",
+    "inherited-group-changed": "To move the parameters too, give the row again in this project.",
+    "nation-starts-late": "Start the nation's project earlier.",
+    "nation-ends-early": "Extend the nation's project, or end this one earlier.",
+    "nation-not-reached": "Put the row in a project that extends this one, in the nation's own terms.",
+    # Results.
+    "short-history": "Start earlier, and back-cast the deposits with `fill`.",
+    "carbon-capped": "Check the material's carbon content, storage factor and yield.",
+    "fossil-carbon-unknown": "Add a row of fossil_carbon.",
+    "recovery-beyond-managed": "Check the site types and the gas, or say in a site_type column where it is recovered.",
+    "few-draws": "Use 1000 draws or more.",
+    "recovery-capped-in-draws": "Narrow the ranges, or check the metered gas.",
+    "value-outside-interval": "Centre the ranges on their values, or draw them once for all cells.",
+    # Boundaries, maps and grids.
+    "boundaries-unknown-region": "Correct the keys of the boundary file.",
+    "boundaries-without-crs": "Save the file with its coordinate system.",
+    "region-without-shape": "Add its shape to the boundaries.",
+    "proxy-sites-left-out": "Complete or correct these rows.",
+    "proxy-without-weights": "Name the column of weights.",
+    "proxy-zero": "Use another proxy, or accept the spread by area.",
+    "mass-unplaced": "Add the shapes, or widen the grid.",
+    # The tools that work per tonne.
+    "reading-left-out": "Complete the readings, or accept that they are left out.",
+    "no-blank": "Add the readings of the blank bottles.",
+    "few-replicates": "Add replicates.",
+    "column-not-used": "Check the heading's spelling.",
+    "laboratory-k": "Give the site's bulk k.",
+    "other-is-not-inert": "For inert waste, use glass.",
+}
+_NOTES = {
+    "how-read": "If that is not what the file means, add the reader's setting for it.",
+    "regions-not-covered": "Add their rows if the total should hold them.",
+    "nation-keeps-its-rows": "To change the nation too, put the rows in a project that extends this one.",
+}
+_LEVELS: dict[Level, dict[str, str]] = {"problem": _PROBLEMS, "warning": _WARNINGS, "note": _NOTES}
+CODES = {code: Code(level, remedy) for level, codes in _LEVELS.items() for code, remedy in codes.items()}

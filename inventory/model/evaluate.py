@@ -1,0 +1,118 @@
+"""From a plan's rows to waste, parameters and flows. Central values and draws differ only in their lookup."""
+
+from collections.abc import Callable
+from functools import reduce
+
+import numpy as np
+
+from inventory.model import COMPONENT, SITE_TYPE
+from inventory.model.decay import Array
+from inventory.model.flows import Flows, simulate
+from inventory.model.methods import METHODS
+from inventory.model.parameters import CLIMATES
+from inventory.model.plan import UNSET, Composition, Plan
+from inventory.model.recovery import IN_PLACE, part_of
+from inventory.model.site_types import UNSPLIT
+from inventory.model.sums import sum_components, sum_site_types
+
+NO_REST = 1e-3  # a composition this near to one is whole
+# Turns a cube of row numbers into values, with the given value where there is no row.
+Lookup = Callable[[Array, float], Array]
+
+
+def fixed(values: Array) -> Lookup:
+    """The lookup that gives each row one value."""
+    return lambda index, unset: np.append(values, unset)[index]
+
+
+def composition(plan: Plan, own: Composition, lookup: Lookup, dtype: type = np.float64) -> Array:
+    """The factor that makes shares sum to one. Where only some of the waste is followed, the rest takes up a change."""
+    shape = list(own.rows.shape)
+    shape[COMPONENT] = len(plan.components)
+    index = np.broadcast_to(own.rows, shape)
+    values = lookup(index, 0)
+    if own.series is None:
+        usual, shares = fixed(plan.values)(index, 0), values
+    else:
+        usual, shares = own.series * (index != UNSET), values * own.series.astype(dtype)
+    rest, whole = np.maximum(1 - sum_components(usual), 0).astype(dtype), sum_components(shares)
+    return np.where(index == UNSET, 1, part_of(values, np.where(rest > NO_REST, np.maximum(whole, 1), whole + rest)))
+
+
+def site_shares(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Array:
+    """Each site type's share of the waste. They sum to one in every draw."""
+    if len(plan.sites.types) == 1:
+        return np.ones((1, 1, 1, 1), dtype)
+    shares: Array = plan.site_shares.astype(dtype) + _of_each_type(plan, "share", lookup, dtype)
+    return part_of(shares, sum_site_types(shares))
+
+
+def deposits(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Array:
+    """Wet tonnes: activity x factors x composition x the site type's share."""
+    waste = _before_split(plan, lookup, dtype)
+    return waste if len(plan.sites.types) == 1 else waste * site_shares(plan, lookup, dtype)
+
+
+def resolve(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> dict[str, Array]:
+    """The method's parameters. A cell without a row is one that no waste reaches, and reads zero."""
+    index = plan.parameters
+    p = {name: lookup(index[name], 0) for name in METHODS[plan.model.method].parameters}
+    if (index["k"] == UNSET).any():
+        p["k"] = np.where(index["k"] == UNSET, _k_of_climates(plan, lookup, dtype), p["k"])
+    if "mcf" in p and (index["mcf"] == UNSET).any():
+        p["mcf"] = np.where(index["mcf"] == UNSET, _of_each_type(plan, "mcf", lookup, dtype), p["mcf"])
+    if "recovered_fraction" in p and len(plan.sites.types) > 1:
+        p[IN_PLACE] = plan.where_rows(index["recovered_fraction"], lambda row: row.site_type).astype(dtype)
+    for name, meter in plan.metered.items():
+        p[name] = meter.tonnes.astype(dtype) * lookup(meter.rows, 1)
+    return p
+
+
+def evaluate(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Flows:
+    """The flows of all site types together, by (year, component, case)."""
+    p = resolve(plan, lookup, dtype)
+    # The use of recovered gas changes no total.
+    p.pop("energy_fraction", None)
+    if len(plan.sites.types) > 1 and differ_only_in_mcf(plan):
+        # Every flow is linear in the MCF, so its mean gives the sum over site types for the price of one.
+        p = {name: cube for name, cube in p.items() if name not in plan.metered}
+        if "mcf" in p:
+            p["mcf"] = sum_site_types(p["mcf"] * site_shares(plan, lookup, dtype))[None]
+        flows = simulate(plan.model, _before_split(plan, lookup, dtype), p, UNSPLIT)
+    else:
+        flows = simulate(plan.model, deposits(plan, lookup, dtype), p, plan.sites)
+    return {name: sum_site_types(flow) for name, flow in flows.items()}
+
+
+def differ_only_in_mcf(plan: Plan) -> bool:
+    """True if nothing else tells the site types apart: no row of another parameter, and no metered gas."""
+    others = [*plan.factors.values(), *(own.rows for own in plan.compositions)]
+    others += [index for name, index in plan.parameters.items() if name != "mcf"]
+    is_metered = any(meter.tonnes.any() for meter in plan.metered.values())
+    return not is_metered and all(index.shape[SITE_TYPE] == 1 for index in others)
+
+
+def _before_split(plan: Plan, lookup: Lookup, dtype: type) -> Array:
+    terms = [lookup(index, 1) for index in plan.factors.values() if (index != UNSET).any()]
+    terms += [composition(plan, own, lookup, dtype) for own in plan.compositions if (own.rows != UNSET).any()]
+    # Small arrays first, so that few products span the whole cube.
+    return reduce(np.multiply, sorted([plan.activity.astype(dtype), *terms], key=np.size))
+
+
+def _of_each_type(plan: Plan, prefix: str, lookup: Lookup, dtype: type) -> Array:
+    """Parameters such as mcf_semi_aerobic, stacked along the site types."""
+    names = [f"{prefix}_{name}" for name in plan.sites.types]
+    none: Array = np.zeros((1, 1, 1, 1), dtype)
+    cubes = [lookup(plan.parameters[name], 0) if name in plan.parameters else none for name in names]
+    return np.concatenate(np.broadcast_arrays(*cubes))
+
+
+def _k_of_climates(plan: Plan, lookup: Lookup, dtype: type) -> Array:
+    """The mean of the zones' k, weighted by their shares."""
+    weighted: Array = np.zeros((1, 1, 1, 1), dtype)
+    weight = weighted
+    for zone in CLIMATES:
+        if (index := plan.parameters.get(f"climate_{zone}")) is not None and (index != UNSET).any():
+            shares = lookup(index, 0)
+            weighted, weight = weighted + shares * lookup(plan.parameters[f"k_{zone}"], 0), weight + shares
+    return part_of(weighted, weight)

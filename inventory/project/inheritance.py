@@ -1,0 +1,86 @@
+"""Which of its parent's keys a project file keeps."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from inventory.project.settings import DEPOSITS
+from inventory.tables.source import SeriesFile, as_list
+from inventory.tables.units import conversion
+
+Keys = Mapping[str, Any]
+_HOW_TO_READ = set(SeriesFile.model_fields) - {"absent"}
+
+
+def inherit(parent: Keys, child: Keys) -> dict[str, Any]:
+    """The child's keys over the parent's, table by table."""
+    kept, own = dict(parent), dict(child)
+    # These are alternatives, so the child's choice replaces the parent's.
+    for chosen, other in ((DEPOSITS, "streams"), ("streams", DEPOSITS), ("regions", "boundaries")):
+        if chosen in child:
+            kept.pop(other, None)
+    if "boundaries" in child and (bundled := kept.pop("regions", None)):
+        own["boundaries"] = {"names": bundled} | child["boundaries"]
+    whole = _merge(kept, own)
+    if isinstance(own.get(DEPOSITS), dict):
+        whole[DEPOSITS] = _series(table(kept, DEPOSITS), own[DEPOSITS])
+    for key in ("series", "recovery"):
+        if tables := {name: keys for name, keys in table(own, key).items() if isinstance(keys, dict)}:
+            whole[key] = whole[key] | {name: _series(table(table(kept, key), name), t) for name, t in tables.items()}
+    return whole
+
+
+def table(keys: Keys, name: str) -> dict[str, Any]:
+    """A table of the file. Anything else in its place is reported when the keys are validated."""
+    return found if isinstance(found := keys.get(name), dict) else {}
+
+
+def series_tables(keys: Keys) -> dict[str, Keys]:
+    """The keys of each series, by the name that it has in the model."""
+    tables = {name: table(table(keys, "series"), name) for name in table(keys, "series")}
+    tables |= {f"metered_{use}": table(table(keys, "recovery"), use) for use in table(keys, "recovery")}
+    return tables | ({DEPOSITS: table(keys, DEPOSITS)} if DEPOSITS in keys else {})
+
+
+def _merge(parent: Keys, child: Keys) -> dict[str, Any]:
+    # How to read the old file says nothing about a new one. How to fill its gaps still holds.
+    merged = {k: v for k, v in parent.items() if "file" not in child or k not in _HOW_TO_READ}
+    for key, value in child.items():
+        both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = _merge(merged[key], value) if both_tables else value
+    return merged
+
+
+def _series(parent: Keys, child: Keys) -> dict[str, Any]:
+    """Assumed values take their unit with them, so that no later file can change what they mean."""
+    whole = _merge(parent, child)
+    unit = whole.get("unit")
+    if isinstance(parent.get("fill"), dict) and isinstance(child.get("fill"), dict):
+        whole["fill"] = _rule(parent["fill"], _with_unit(child["fill"], unit))
+    if "fill" in whole:
+        rules = whole["fill"]
+        whole["fill"] = (
+            [_with_unit(rule, unit) for rule in rules] if isinstance(rules, list) else _with_unit(rules, unit)
+        )
+    if "file" not in child and "unit" in parent and any(map(_assumes, as_list(child.get("fill")))):
+        # The child's unit is that of its own values, and the inherited file stays in the parent's.
+        whole["unit"] = parent["unit"]
+    return whole
+
+
+def _assumes(rule: Any) -> bool:
+    return isinstance(rule, dict) and bool(table(rule, "values"))
+
+
+def _with_unit(rule: Any, unit: Any) -> Any:
+    return {"unit": unit} | rule if unit and _assumes(rule) else rule
+
+
+def _rule(parent: Keys, child: Keys) -> dict[str, Any]:
+    """One rule in table form over another. Their assumed values join, in the child's unit."""
+    if _assumes(parent) and child.get("method", "assume") != "assume":
+        return dict(child)
+    if _assumes(parent) and "unit" in parent and child.get("unit", parent["unit"]) != parent["unit"]:
+        factor = conversion(str(parent["unit"]), str(child["unit"]))
+        values = {y: v * factor for y, v in parent["values"].items() if factor and isinstance(v, int | float)}
+        parent = {**parent, "values": values}
+    return _merge(parent, child)

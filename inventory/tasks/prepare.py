@@ -1,0 +1,29 @@
+"""The steps that every task on a project begins with: load, check, and run the central values."""
+
+from inventory.checks import check_inflows, check_plan, check_results, check_sound_plan
+from inventory.errors import Findings
+from inventory.model.central import Central, central_run
+from inventory.model.parameters import GWP
+from inventory.project.load import compile_plan, load_inflows
+from inventory.project.project import Project
+from inventory.tables.source import PathLike
+
+
+def checked_project(project: PathLike, findings: Findings) -> Project:
+    """Raises one InputError with every problem that can be seen."""
+    filled = load_inflows(project, findings)
+    all_rows_read = not findings.problem_count
+    findings.extend(check_inflows(filled))
+    compiled = compile_plan(filled, findings)
+    findings.extend(check_plan(compiled, all_rows_read=all_rows_read))
+    findings.raise_problems()
+    findings.extend(check_sound_plan(compiled))
+    findings.raise_problems()
+    return compiled
+
+
+def checked_run(project: Project, findings: Findings) -> Central:
+    central = central_run(project.plan, GWP[project.settings.gwp])
+    findings.extend(check_results(project, central))
+    findings.raise_problems()
+    return central
