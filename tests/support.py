@@ -6,6 +6,7 @@ import textwrap
 from pathlib import Path
 from typing import NamedTuple
 
+import openpyxl
 import pytest
 
 import inventory
@@ -108,3 +109,16 @@ class Workspace:
         message = self.refuses("run", ".", "--out", "out", "--draws", "0")
         assert not (self.path / "out").exists()
         return message
+
+
+def codes(results, level="warning"):
+    """The codes of a run's findings, but for the short history that most of these small projects have."""
+    return {own["code"] for own in results.record["findings"] if own["level"] == level} - {"short-history"}
+
+
+def table(header, rows):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows), ""])
+
+
+def crt(results, **options):
+    return openpyxl.load_workbook(inventory.export(results, "crt.xlsx", format="crt", **options)[0])

@@ -30,6 +30,20 @@ def test_a_project_of_format_1_gives_its_stored_results():
     assert table.attrs["causes"] == [] and table["new"].tolist() == pytest.approx(table["old"].tolist())
 
 
+def test_a_project_of_format_1_gives_its_stored_intervals():
+    stored, now = inventory.open_results(STORED / "results"), inventory.compute(STORED / "project")
+    pd.testing.assert_frame_equal(now.totals, stored.totals, rtol=1e-4, check_dtype=False)
+
+
+def test_results_of_format_1_gain_their_split_by_site_type():
+    stored = inventory.open_results(STORED / "results")
+    split = stored.site_types
+    xr.testing.assert_allclose(split[list(stored.data)].sum("site_type"), stored.data)
+    # All of B's sites are managed, and its table of flared gas has 20 t in 2003.
+    flared = split["ch4_flared"].sel(year=2003).sum(["region", "component"]).to_series()
+    assert flared.to_dict() == pytest.approx({"managed_anaerobic": 20, "uncategorised": 0})
+
+
 def test_inflows_of_format_1_are_still_deposits(work):
     work.write(
         "inventory.toml", f"extend = '{STORED / 'project'}'\n[deposits]\nfile = '{STORED / 'results/inflows.nc'}'"

@@ -112,7 +112,9 @@ def row_without_effect(project: Project) -> Iterator[Finding]:
     used = {project.plan.rows[i].place for i in project.plan.used()}
     for member in project.definition.members:
         own: dict[tuple[str, str], list[Row]] = defaultdict(list)
-        for row in (scoped.row for scoped in member.rows if scoped.is_own):
+        # To be overruled by a scenario is no fault of a nation's row.
+        overruled = {scoped.row.parameter for scoped in member.rows if scoped.is_scenario}
+        for row in (scoped.row for scoped in member.rows if scoped.is_own and scoped.row.parameter not in overruled):
             own[row.parameter, row.site_type].append(row)
         for (name, site_type), rows in own.items():
             if used.isdisjoint(row.place for row in rows):

@@ -43,6 +43,11 @@ def without_subtotals(found: Observations, *, is_gas: bool) -> Observations:
                 cells[*key, ANY if kind == TOTAL else kind] = cell
             elif is_cube and kind not in (ANY, TOTAL) and not (cell.value and any(within)):
                 cells[*key, kind] = cell
+            elif kind == MANAGED and cell.value > 0 and not own.keys() & {"5.A.1.a", "managed_anaerobic"}:
+                problems.append(
+                    f"{place}: 'managed' may be the sum of the other managed sites of {key[0]}, or the anaerobic ones. "
+                    "Write managed_anaerobic, or delete the sum."
+                )
             else:
                 if key[0] == TOTAL and not within:
                     within = list(_of_regions(together, key))

@@ -119,3 +119,16 @@ def test_one_mass_counted_for_two_components_is_noticed(work):
         + '[streams.s]\nactivity = "m"\ncomponents = ["a", "b"]\n[series.m]\nfile = "m.csv"\nunit = "t"\nregion = "A"'
     )
     assert "together weigh more" in work.compute(toml, m=PEOPLE).record["warnings"][0]
+
+
+def test_an_assumed_amount_is_shared_as_in_the_nearest_year(work):
+    table = "region,year,food,paper\nA,2000,10,30\nB,2000,40,20\nB,2004,100,\n"
+    results = work.compute(HEAD + DEPOSITS + 'fill = { method = "assume", values = { 2004 = 220 } }', deposits=table)
+    np.testing.assert_allclose(results.data["waste_deposited"].sel(year=2004), [[20, 60], [100, 40]])
+
+
+def test_a_region_without_a_rate_takes_the_nations_whatever_the_rules(work):
+    toml = HEAD + '[streams.s]\nactivity = "m"\nfactors = ["rate"]\ncomponents = ["food"]\n'
+    toml += '[series.m]\nfile = "deposits.csv"\nunit = "t"\n[series.rate]\nfile = "rate.csv"\nunit = "%"\nfill = "zero"'
+    results = work.compute(toml, deposits=deposits("AB"), rate="region,year,value\nTotal,2001,80\nA,2001,70")
+    assert waste(results, "B") == pytest.approx([0, 80, 0, 0, 0])

@@ -8,7 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from support import DEPOSITS, IPCC, ROOT, deposits, shared, total
+from support import DEPOSITS, IPCC, ROOT, crt, deposits, shared, total
 
 import inventory
 
@@ -20,10 +20,6 @@ SITES += "recovered_fraction,2004,,0.2\nenergy_fraction,,,0.75\n"
 def results(work):
     table = deposits(["=A", "B"], ["paper"], value=lambda year: 1000)
     return work.compute(IPCC + DEPOSITS, deposits=table, parameters=SITES)
-
-
-def crt(results, **options):
-    return openpyxl.load_workbook(inventory.export(results, "crt.xlsx", format="crt", **options)[0])
 
 
 def test_crt_values_in_closed_form(results):
