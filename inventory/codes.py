@@ -85,6 +85,9 @@ _WARNINGS = {
     # Boundaries, maps and grids.
     "boundaries-unknown-region": "Correct the keys of the boundary file.",
     "boundaries-without-crs": "Save the file with its coordinate system.",
+    "boundaries-key-twice": "If they are different places, key the regions by a field that tells them apart.",
+    "proxy-partial": "Use a proxy that covers the whole region.",
+    "proxy-doubtful-values": "Declare the raster's nodata value.",
     "region-without-shape": "Add its shape to the boundaries.",
     "proxy-sites-left-out": "Complete or correct these rows.",
     "proxy-without-weights": "Name the column of weights.",

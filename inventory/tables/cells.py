@@ -8,11 +8,12 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from inventory import limits
 from inventory.errors import InputError
 from inventory.tables.text import decode, read_bytes
-from inventory.tables.workbooks import OLE, ZIP, PerCent, read_workbook, too_many_cells
+from inventory.tables.workbooks import OLE, ZIP, Formatted, PerCent, read_workbook, too_many_cells
 from inventory.tables.write import unguard
 
 # A workbook's numbers stay numbers, and need no decimal mark. An empty cell is "".
@@ -23,17 +24,30 @@ _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
 
+class Span(NamedTuple):
+    """Rows by their number, and columns from zero. Both ends are included."""
+
+    first_row: int
+    last_row: int
+    first_column: int
+    last_column: int
+
+
 @dataclass(frozen=True)
 class Sheet:
     place: str
     how: str
     lines: list[Line]
     delimiter: str = ""
+    merged: tuple[Span, ...] = ()  # only the first cell of each holds its value
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
+    footnoted: tuple[int, ...] = ()  # the rows from whose cells a raised mark was taken
 
 
 def clean(cell: object) -> Cell:
     """Trim a cell, and turn full-width characters into plain ones."""
-    if isinstance(cell, PerCent):
+    if isinstance(cell, PerCent | Formatted):
         return cell
     if not isinstance(cell, str):
         return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else str(cell)

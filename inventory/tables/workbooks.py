@@ -20,6 +20,18 @@ class PerCent(float):
     """A fraction that the sheet shows with a per cent sign."""
 
 
+class Formatted(float):
+    """A number whose format shows it in thousands or millions, or with words such as a unit."""
+
+    divisor: float  # the sheet shows the number over this
+    words: str
+
+    def __new__(cls, value: float, divisor: float = 1, words: str = "") -> "Formatted":
+        number = super().__new__(cls, value)
+        number.divisor, number.words = divisor, words
+        return number
+
+
 def read_workbook(path: Path, data: bytes, wanted: str | int | None) -> dict[str, Rows]:
     """The rows of the chosen sheet, or of every sheet, by their number."""
     from python_calamine import CalamineWorkbook
