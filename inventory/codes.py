@@ -71,6 +71,7 @@ _WARNINGS = {
     "inherited-name-kept": "Map the name in the project file that names the table.",
     "inherited-row-lost": "Map the old name to the new one under [names], or give the row again.",
     "inherited-group-changed": "To move the parameters too, give the row again in this project.",
+    "inherited-multiplier-replaced": "Write the multiplier as a plain number.",
     "nation-starts-late": "Start the nation's project earlier.",
     "nation-ends-early": "Extend the nation's project, or end this one earlier.",
     "nation-not-reached": "Put the row in a project that extends this one, in the nation's own terms.",

@@ -52,8 +52,8 @@ class InputError(ValueError):
         self._given = problems
 
     def as_findings(self, code: str, place: object) -> list[Finding]:
-        """Problems that were raised as plain words take `code`, and `place` with the row that they name."""
-        row = re.compile(rf"{re.escape(str(place))}(, [^:]*(?=:))?")
+        """Problems raised as plain words take `code`, and the file and row that they begin with, or else `place`."""
+        row = re.compile(rf"(?:\S*?\.toml|{re.escape(str(place))})(?=[ ,:])(, [^:]*(?=:))?")
         return [
             own if isinstance(own, Finding) else Finding(code, at[0] if (at := row.match(own)) else str(place), own)
             for own in self._given

@@ -4,11 +4,12 @@ The lists below are in the order in which a user should read the findings: cause
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from inventory.checks import carbon, gas, layers, nations, parameters, series, settings, streams, tables
 from inventory.errors import Finding
 from inventory.model.central import Central
-from inventory.project.fill import Filled
+from inventory.project.fill import Filled, Inflows
 from inventory.project.project import Project
 
 _OF_MEMBER = (
@@ -40,7 +41,7 @@ _OF_INFLOWS = (
     gas.recovery_without_waste,
     nations.nation_starts_late,
     nations.nation_ends_early,
-    nations.series_not_reaching,
+    nations.keys_not_reaching,
 )
 _OF_PLAN = (
     settings.name_clash,
@@ -51,6 +52,8 @@ _OF_PLAN = (
     parameters.component_not_deposited,
     layers.inherited_row_lost,
     layers.inherited_group_changed,
+    layers.change_replaces_multiplier,
+    nations.nation_named_twice,
     nations.rows_not_reaching,
     nations.scenario_without_counterpart,
 )
@@ -75,11 +78,17 @@ _OF_RESULTS = (
 
 def check_inflows(filled: Filled) -> Iterator[Finding]:
     for own in filled.inflows:
-        yield from (found for check in _OF_MEMBER for found in check(own.member))
-        for name, observations in own.member.inputs.observations.items():
-            yield from (found for check in _OF_TABLE for found in check(name, observations))
-            yield from (found for check in _OF_SERIES for found in check(name, own))
-        yield from (found for check in _OF_INFLOWS for found in check(own))
+        codes = own.member.codes
+        for found in _of_member(own):
+            yield replace(found, regions=tuple(codes.get(region, region) for region in found.regions))
+
+
+def _of_member(own: Inflows) -> Iterator[Finding]:
+    yield from (found for check in _OF_MEMBER for found in check(own.member))
+    for name, observations in own.member.inputs.observations.items():
+        yield from (found for check in _OF_TABLE for found in check(name, observations))
+        yield from (found for check in _OF_SERIES for found in check(name, own))
+    yield from (found for check in _OF_INFLOWS for found in check(own))
 
 
 def check_plan(project: Project, *, all_rows_read: bool) -> Iterator[Finding]:

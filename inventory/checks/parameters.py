@@ -28,7 +28,7 @@ def rows_overlap(project: Project) -> Iterator[Finding]:
                 f"both give {rows[one].parameter}, are equally specific, and overlap (as for {axes.components[c]} in "
                 f"{axes.regions[r]}, {axes.years[y]}). Narrow or delete one."
             )
-            yield finding_at("rows-overlap", place, what)
+            yield finding_at("rows-overlap", place, what, [axes.regions[r]], [axes.years[y]])
 
 
 def shares_not_whole(project: Project) -> Iterator[Finding]:
@@ -100,7 +100,7 @@ def _remedy(name: str, gaps: Array, own: Placed, project: Project) -> str:
 
 
 def component_not_deposited(project: Project) -> Iterator[Finding]:
-    for kind, row, name in project.definition.misses:
+    for kind, row, name, _ in project.definition.misses:
         if kind is MissKind.NOT_DEPOSITED:
             yield finding_at(
                 "row-without-effect", row.place, f"no '{name}' is deposited, so the row does not apply to it."

@@ -10,6 +10,7 @@ from inventory.inflows.flags import Flag
 from inventory.inflows.series import Series
 from inventory.inflows.statistics import summed_cells
 from inventory.project.fill import Inflows
+from inventory.project.inheritance import series_tables
 from inventory.tables.names import TOTAL
 from inventory.tables.parts import ROUNDING
 from inventory.words import listing, year_spans
@@ -33,6 +34,7 @@ def jump(name: str, own: Inflows) -> Iterator[Finding]:
     values = np.where(series.values > 0, series.values, np.nan)
     ratios = values[1:] / values[:-1]
     jumps = (ratios >= JUMP_NOTICED) | (ratios <= 1 / JUMP_NOTICED)
+    jumps[:, :, :-1] &= own.kept
     # The way back from a spike is the same slip.
     jumps[1:] &= ~(jumps[:-1] & ((ratios[1:] > 1) != (ratios[:-1] > 1)))
     found = np.argwhere(jumps)
@@ -110,14 +112,16 @@ def assumed_total_shared(name: str, own: Inflows) -> Iterator[Finding]:
             f"what `fill` is told to assume for {year_spans(years)} is the total of '{name}'. Its regions and "
             "components share that as in their nearest known years. To set each one, give its values in the table."
         )
-        yield finding_at("assumed-total-shared", series.place, what, years=years)
+        layers = own.member.project.files.layers
+        path = next(layer.path for layer in layers[::-1] if "fill" in series_tables(layer.own).get(name, {}))
+        yield finding_at("assumed-total-shared", path, what, years=years)
 
 
 def site_type_extrapolated(name: str, own: Inflows) -> Iterator[Finding]:
     """A site type that opened or closed is carried past its years, on top of those that the table lists there."""
     if (series := own.statistics.filled.get(name)) is None or not series.has_site_types:
         return
-    listed = series.rows > 0
+    listed = (series.rows > 0) & ~np.isnan(own.statistics.given[name].values)
     is_outside = (listed.cumsum(axis=0) == 0) | (listed[::-1].cumsum(axis=0)[::-1] == 0)
     carried = is_outside & listed.any(axis=0) & listed.any(axis=1, keepdims=True) & (series.values > 0)
     if carried.any():

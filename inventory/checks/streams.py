@@ -6,9 +6,9 @@ import numpy as np
 
 from inventory.errors import Finding, finding_at
 from inventory.inflows.series import Series
-from inventory.inflows.streams import SHARE_ROUNDING
+from inventory.inflows.streams import NO_REST, SHARE_ROUNDING
 from inventory.model.decay import Array
-from inventory.model.evaluate import NO_REST, composition, deposits, fixed
+from inventory.model.evaluate import composition, deposits, fixed
 from inventory.model.recovery import METERED
 from inventory.project.factors import Mix
 from inventory.project.fill import Inflows

@@ -17,6 +17,7 @@ from inventory.tables.units import TONNE, Unit
 from inventory.words import listing, suggest
 
 SHARE_ROUNDING = 0.02
+NO_REST = 1e-3  # a composition this near to one leaves nothing out
 
 
 @dataclass(frozen=True)

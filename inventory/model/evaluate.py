@@ -15,7 +15,6 @@ from inventory.model.recovery import IN_PLACE, part_of
 from inventory.model.site_types import UNSPLIT
 from inventory.model.sums import sum_components, sum_site_types
 
-NO_REST = 1e-3  # a composition this near to one is whole
 # Turns a cube of row numbers into values, with the given value where there is no row.
 Lookup = Callable[[Array, float], Array]
 
@@ -35,8 +34,10 @@ def composition(plan: Plan, own: Composition, lookup: Lookup, dtype: type = np.f
         usual, shares = fixed(plan.values)(index, 0), values
     else:
         usual, shares = own.series * (index != UNSET), values * own.series.astype(dtype)
-    rest, whole = np.maximum(1 - sum_components(usual), 0).astype(dtype), sum_components(shares)
-    return np.where(index == UNSET, 1, part_of(values, np.where(rest > NO_REST, np.maximum(whole, 1), whole + rest)))
+    followed: Array = np.minimum(sum_components(usual), 1).astype(dtype)
+    drawn = sum_components(shares)
+    divisor = np.where(followed < 1 - own.slack, np.maximum(drawn, 1), part_of(drawn, followed))
+    return np.where(index == UNSET, 1, part_of(values, divisor))
 
 
 def site_shares(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Array:

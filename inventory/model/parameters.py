@@ -12,6 +12,7 @@ class Parameter(NamedTuple):
     upper: float = 1.0
     size: float = 1.0  # of its unit, in the model's units
     is_multiplier: bool = False
+    has_several_units: bool = False  # in the nations of one project
 
 
 CLIMATES = ("temperate_dry", "temperate_wet", "tropical_dry", "tropical_wet")

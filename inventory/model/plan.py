@@ -38,6 +38,7 @@ class Row:
     status: str = ""
     place: str = ""
     key: str = ""  # names the random stream; the years of one ramp share it
+    is_change: bool = False  # a multiplier that was written as +10%
     table: str = ""  # tells two files of one name apart
 
     @property
@@ -49,6 +50,7 @@ class Composition(NamedTuple):
     """The rows of a stream's shares. If the shares are a series, they are in `series`, and the rows multiply it."""
 
     rows: Array
+    slack: float  # shares this near to one are a whole
     series: Array | None = None
 
 

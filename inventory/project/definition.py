@@ -18,9 +18,13 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 
+# How narrowly a row names something. A nation of several regions lies between a group and one region.
+SEVERAL, NATION, ONE = 2, 3, 4
+
+
 class Reach(NamedTuple):
     names: frozenset[str] | None  # None stands for all
-    rank: int  # how narrowly they were named: 0 for all, 1 for several, 2 for one
+    rank: int
 
 
 ALL = Reach(None, 0)
@@ -43,6 +47,7 @@ class MissKind(Enum):
     LOST = auto()  # a child no longer has the name
     SHADOWED = auto()  # renamed to something that has a row of its own
     REGROUPED = auto()
+    NO_COUNTERPART = auto()  # in an included nation
     REPLACED = auto()  # by an included nation, which it names
     BESIDE_INCLUDE = auto()  # a general row of a scenario that itself includes the nation
     BEFORE_INCLUDE = auto()  # a general row of the project that includes the nation
@@ -52,6 +57,7 @@ class Miss(NamedTuple):
     kind: MissKind
     row: Row
     name: str
+    path: Path | None = None  # of the project that lacks the name
 
 
 @dataclass(frozen=True)

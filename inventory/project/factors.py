@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.inflows.flags import STATUS_FLAGS
+from inventory.inflows.streams import NO_REST, SHARE_ROUNDING
 from inventory.model import COMPONENT
 from inventory.model.decay import Array
 from inventory.model.parameters import scale_of
@@ -56,7 +57,8 @@ def stream_factors(members: Sequence[Placed], table: ParameterTable, axes: Axes)
             gaps[name] = applies & has_activity & (index == UNSET)
             flags = np.maximum(flags, statuses[index].max(axis=0) * has_activity)
         for own, stream, cells in _composed(users, term):
-            composition = Composition(compact(np.where(cells, index, UNSET)))
+            is_partial = own.member.settings.streams[stream].partial
+            composition = Composition(compact(np.where(cells, index, UNSET)), NO_REST if is_partial else SHARE_ROUNDING)
             if shares is None:
                 parts = np.where(cells, table.values(index), 0)
                 place = rows[composition.rows.max()].place.rpartition(", row")[0] or str(own.member.path)
@@ -64,7 +66,6 @@ def stream_factors(members: Sequence[Placed], table: ParameterTable, axes: Axes)
                 parts, place = np.where(cells, np.nan_to_num(shares), 0), f"series '{term}'"
             sums = parts.sum(axis=COMPONENT, keepdims=True)
             is_deposited = (has_activity & cells).any(axis=COMPONENT, keepdims=True)
-            is_partial = own.member.settings.streams[stream].partial
             mixes.append(Mix(stream, is_partial, place, np.where(is_deposited, sums, np.nan)))
             if shares is not None:
                 activity = np.where(cells, activity / np.maximum(sums, 1), activity)

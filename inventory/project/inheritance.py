@@ -53,14 +53,13 @@ def _merge(parent: Keys, child: Keys) -> dict[str, Any]:
 def _series(parent: Keys, child: Keys) -> dict[str, Any]:
     """Assumed values take their unit with them, so that no later file can change what they mean."""
     whole = _merge(parent, child)
-    unit = whole.get("unit")
+    unit, is_new_file = whole.get("unit"), "file" in child and "file" in parent
     if isinstance(parent.get("fill"), dict) and isinstance(child.get("fill"), dict):
-        whole["fill"] = _rule(parent["fill"], _with_unit(child["fill"], unit))
-    if "fill" in whole:
+        own_unit = child.get("unit") or (unit if is_new_file else parent["fill"].get("unit", unit))
+        whole["fill"] = _rule(parent["fill"], _with_unit(child["fill"], own_unit))
+    elif "fill" in child or ("fill" in whole and not is_new_file):
         rules = whole["fill"]
-        whole["fill"] = (
-            [_with_unit(rule, unit) for rule in rules] if isinstance(rules, list) else _with_unit(rules, unit)
-        )
+        whole["fill"] = [_with_unit(own, unit) for own in rules] if isinstance(rules, list) else _with_unit(rules, unit)
     if "file" not in child and "unit" in parent and any(map(_assumes, as_list(child.get("fill")))):
         # The child's unit is that of its own values, and the inherited file stays in the parent's.
         whole["unit"] = parent["unit"]
@@ -79,8 +78,8 @@ def _rule(parent: Keys, child: Keys) -> dict[str, Any]:
     """One rule in table form over another. Their assumed values join, in the child's unit."""
     if _assumes(parent) and child.get("method", "assume") != "assume":
         return dict(child)
-    if _assumes(parent) and "unit" in parent and child.get("unit", parent["unit"]) != parent["unit"]:
-        factor = conversion(str(parent["unit"]), str(child["unit"]))
+    if _assumes(parent) and _assumes(child) and "unit" in parent:
+        factor = conversion(str(parent["unit"]), str(child.get("unit", "")))
         values = {y: v * factor for y, v in parent["values"].items() if factor and isinstance(v, int | float)}
-        parent = {**parent, "values": values}
+        parent = {key: value for key, value in parent.items() if key != "unit"} | {"values": values}
     return _merge(parent, child)

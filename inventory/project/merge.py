@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from inventory.errors import Findings
-from inventory.project.definition import ALL, Definition, Member, Miss, MissKind, Reach, ScopedRow
+from inventory.project.definition import ALL, ONE, SEVERAL, Definition, Member, Miss, MissKind, Reach, ScopedRow
 from inventory.project.given import GivenRow, Tier
 from inventory.project.nations import HostRow, as_region, joined_shapes, refuse_mismatch, under_scenario
 from inventory.project.reach import Atlas, component_reach
@@ -44,7 +44,9 @@ def _host_rows(atlas: Atlas, findings: Findings) -> tuple[list[HostRow], list[Mi
             with findings.collecting("unknown-name", given.row.place):
                 regions, lost = atlas.region_reach(given, n)
                 misses += lost + atlas.component_misses(given, n)
-                types = Reach(given.site_types, 1 if len(given.site_types) > 1 else 2) if given.site_types else ALL
+                types = (
+                    Reach(given.site_types, SEVERAL if len(given.site_types) > 1 else ONE) if given.site_types else ALL
+                )
                 components = component_reach(given, atlas.holdings[n:])
                 is_own = n == last and given.tier == Tier.TABLES
                 scoped = ScopedRow(given.row, len(Tier) * n + given.tier, regions, components, types, is_own)

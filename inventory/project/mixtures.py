@@ -12,10 +12,11 @@ from inventory.model.parameters import CLIMATES, SHARED_TYPES
 from inventory.model.plan import UNSET
 from inventory.model.site_types import UNMANAGED
 from inventory.project.axes import Axes
+from inventory.project.definition import ONE
 from inventory.project.parameters import DEFAULTS, ParameterTable
 from inventory.project.scopes import Clash, Decision, specificity
 
-_ONE_SITE_TYPE = specificity((2, 0, 0, 0))
+_ONE_SITE_TYPE = specificity((ONE, 0, 0, 0))
 
 
 class Shares(NamedTuple):

@@ -4,7 +4,7 @@ The rows of the including project and its ancestors are what the nation replaces
 and reach it like any other region.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,6 +15,7 @@ from inventory.project.inheritance import table
 from inventory.project.reach import Atlas, component_reach
 from inventory.project.resolve import Resolved
 from inventory.spatial.boundaries import bundled_shapes
+from inventory.tables.names import fold
 from inventory.words import listing
 
 if TYPE_CHECKING:
@@ -87,7 +88,26 @@ def under_scenario(atlas: Atlas, code: str, rows: Sequence[HostRow]) -> tuple[li
         )
         for member in nation.members
     ]
-    return members, misses
+    return members, misses + [miss for member in nation.members for miss in _unmatched(member, scenario, atlas)]
+
+
+def _unmatched(member: Member, scenario: Sequence[HostRow], atlas: Atlas) -> Iterator[Miss]:
+    """What a scenario's rows name, and the nation does not have or may have under another name."""
+    has, host = member.project.layers[-1].holdings, atlas.holdings[-1]
+    activities = [member.inputs.observations[recipe.activity] for recipe in member.inputs.recipes]
+    for scoped, given, _ in scenario:
+        names, row = scoped.regions.names, given.row
+        if not member.codes or (names is not None and names.isdisjoint(member.codes.values())):
+            continue
+        if not member.takes(row) or (row.parameter.startswith("share_") and any(own.site_kinds for own in activities)):
+            yield Miss(MissKind.NO_COUNTERPART, row, row.parameter, member.path)
+            continue
+        reached = component_reach(given, [has]).names
+        for name in given.components:
+            is_lacking = fold(name) not in (*has.components, *has.streams)
+            is_left_out = (host.streams.get(fold(name), frozenset()) & has.components) - (reached or frozenset())
+            if is_left_out or (is_lacking and (not reached or has.components - host.components)):
+                yield Miss(MissKind.NO_COUNTERPART, row, name, member.path)
 
 
 def _named_outright(atlas: Atlas, code: str, own: HostRow, *, in_scenario: bool) -> frozenset[str]:

@@ -13,7 +13,7 @@ from inventory.model.plan import Row
 from inventory.model.variables import AXES
 from inventory.project.axes import Axes, Placed
 from inventory.project.defaults import default_rows
-from inventory.project.definition import Reach, ScopedRow
+from inventory.project.definition import ONE, SEVERAL, Reach, ScopedRow
 from inventory.project.materials import default_material_rows
 from inventory.project.scopes import Decision, Entry, decide
 from inventory.tables.names import fold
@@ -53,7 +53,7 @@ def parameter_table(members: Sequence[Placed]) -> ParameterTable:
             entry = Entry(
                 row=len(rows),
                 layer=own.layer,
-                rank=(own.site_types.rank, int(is_period), own.components.rank, own.regions.rank),
+                rank=(own.site_types.rank, SEVERAL * is_period, own.components.rank, own.regions.rank),
                 site_types=own.site_types.names,
                 years=np.flatnonzero(in_period).tolist() if is_period else None,
                 components=None if components is None else sorted(component_at[name] for name in components),
@@ -74,11 +74,11 @@ def _defaults(placed: Placed) -> Iterator[ScopedRow]:
         if not row.component:
             yield ScopedRow(row, DEFAULTS)
         elif covered:
-            reach = Reach(frozenset(map(fold, covered)), 2)
+            reach = Reach(frozenset(map(fold, covered)), ONE)
             yield ScopedRow(replace(row, component="|".join(covered)), DEFAULTS, components=reach)
     for component, kind in zip(components, types, strict=True):
         for row in default_material_rows(component, kind, method):
-            yield ScopedRow(row, DEFAULTS, components=Reach(frozenset([fold(component)]), 2))
+            yield ScopedRow(row, DEFAULTS, components=Reach(frozenset([fold(component)]), ONE))
     for name in placed.member.inputs.series:
         yield ScopedRow(Row(scale_of(name), 1, unit="1", source="The series as given", place="default"), DEFAULTS)
 

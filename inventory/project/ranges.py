@@ -20,6 +20,7 @@ class _Written(NamedTuple):
     size: float  # without its sign; 20 for 20%
     sign: str
     is_per_cent: bool
+    in_workbook: bool = False  # which drops a plus as it is typed
 
     @property
     def number(self) -> float:
@@ -35,6 +36,14 @@ class _Written(NamedTuple):
         return 1 + self.number / 100
 
 
+class Numbers(NamedTuple):
+    value: float | None = None
+    end_value: float | None = None
+    low: float | None = None
+    high: float | None = None
+    is_change: bool = False
+
+
 def read_numbers(
     table: Table,
     row: int,
@@ -43,7 +52,7 @@ def read_numbers(
     parameter: Parameter,
     factor: float,
     findings: Findings,
-) -> tuple[float | None, float | None, float | None, float | None]:
+) -> Numbers:
     """Each of NUMBERS in the parameter's unit. `factor` converts the row's own unit to that."""
     start = f"{table.at(row)}: {text_of(record['parameter'])}"
     in_per_cent = conversion(text_of(record["unit"]), "%") == 1 or (not record["unit"] and parameter.upper == 100)
@@ -53,7 +62,7 @@ def read_numbers(
         is_headed = column != "value" and conversion(stated_unit(headings.get(column, "")), "%") == 1
         # Under a unit of per cent, only a plus tells a change from a number.
         is_signed = in_per_cent and (parameter.is_multiplier or text_of(record["high"]).startswith(("+", "±")))
-        is_change = own and own.sign and is_signed and (parameter.is_multiplier or column in ("low", "high"))
+        is_change = own and is_signed and (parameter.is_multiplier or (own.sign and column in ("low", "high")))
         return own._replace(is_per_cent=True) if own and (is_headed or is_change) else own
 
     def plain(own: _Written) -> float:
@@ -67,11 +76,15 @@ def read_numbers(
             )
         return None if own is None else own.times if own.is_change else plain(own)
 
-    written, end, *bounds = map(read, NUMBERS)
+    found = list(map(read, NUMBERS))
+    if parameter.is_multiplier and any(own and own.is_change for own in found):
+        # Nobody signs a zero.
+        found[:2] = [own._replace(sign="+") if own and own.is_per_cent and not own.size else own for own in found[:2]]
+    written, end, *bounds = found
     value, (low, high) = amount(written), _paired(bounds[0], bounds[1], start)
     findings.extend(_doubts(table.at(row), parameter, written, end, *bounds))
     if written is None or value is None:
-        return None, None, None, None
+        return Numbers()
     if not value and any(own and own.is_change and own.size for own in (low, high)):
         raise InputError(f"{start} is zero, so a relative range is no range. Give the bounds as plain numbers.")
     base = value
@@ -79,13 +92,13 @@ def read_numbers(
         # +10% from +5% to +15%: all three are changes of the series.
         base = 1
     ends = [None if own is None else base * own.times if own.is_change else plain(own) for own in (low, high)]
-    return value, amount(end), ends[0], ends[1]
+    return Numbers(value, amount(end), ends[0], ends[1], written.is_change)
 
 
 def _read(table: Table, row: int, cell: Cell) -> _Written | None:
     if not isinstance(cell, str):
         number = table.number(row, cell, per_cent=1) or 0.0
-        return _Written(abs(number), "-" * (number < 0), isinstance(cell, PerCent))
+        return _Written(abs(number), "-" * (number < 0), isinstance(cell, PerCent), in_workbook=True)
     sign = _SIGN.match(cell)
     digits = cell[sign.end() :] if sign and re.match(r"[\d.,]", cell[sign.end() :]) else cell
     if (size := table.number(row, digits, per_cent=1)) is None:
@@ -121,7 +134,8 @@ def _doubts(
 ) -> Iterator[Finding]:
     """Where the words have a second reading that gives another number."""
     for own in (own for own in (value, end) if own and parameter.is_multiplier):
-        if (own.is_per_cent and not own.sign and 0 < own.size <= 50) or (own.sign == "+" and not own.is_per_cent):
+        is_small = own.size <= 50 or (own.in_workbook and own.size < 100)
+        if (own.is_per_cent and not own.sign and is_small) or (own.sign == "+" and not own.is_per_cent):
             times = own.size / 100 if own.is_per_cent else own.size
             what = (
                 f"{parameter.meaning.removeprefix('multiplier of ')}_scale multiplies by {times:g}. For that much "

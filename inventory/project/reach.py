@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from inventory.errors import InputError
 from inventory.project.defaults import waste_types
-from inventory.project.definition import ALL, Definition, Miss, MissKind, Reach
+from inventory.project.definition import ALL, NATION, ONE, SEVERAL, Definition, Miss, MissKind, Reach
 from inventory.project.given import GivenRow
 from inventory.project.holdings import Holdings
 from inventory.project.resolve import Resolved
@@ -30,6 +30,8 @@ class Atlas:
             return frozenset([code])
         for own, nation in self.nations.items():
             groups = {fold(f"{own} {group}"): members for group, members in nation.groups.items()}
+            inner = {code for member in nation.members for code in member.project.nations}
+            groups |= {fold(group): members for group, members in nation.groups.items() if group in inner}
             if fold(name) in groups:
                 return frozenset(groups[fold(name)])
             for member in nation.members:
@@ -57,7 +59,7 @@ class Atlas:
                 members, current = owner.groups[fold(name)].members, now.groups.get(fold(name))
                 found = self.expand(members | (current.members - owner.regions if current else frozenset()))
                 if found != self.expand(current.members) if current else has_new:
-                    misses.append(Miss(MissKind.REGROUPED, given.row, name))
+                    misses.append(Miss(MissKind.REGROUPED, given.row, name, self.host.files.path))
                 gone = sorted(own for own in members if not self.find(own)) if may_be_renamed else []
             else:
                 if (own := self.find(name)) is None and then is not now and self.host.names.is_open:
@@ -68,9 +70,10 @@ class Atlas:
                     gone = [name] * (not own and may_be_renamed and name in then.regions)
                 found = own or frozenset()
             reached |= found
-            misses += [Miss(MissKind.LOST, given.row, name) for name in gone]
-        is_one = len(given.regions) == 1 and not self.is_group(given.regions[0]) and len(reached) < 2
-        return Reach(frozenset(reached), 2 if is_one else 1), misses
+            misses += [Miss(MissKind.LOST, given.row, name, self.host.files.path) for name in gone]
+        first, *others = given.regions
+        rank = SEVERAL if others or self.is_group(first) else ONE if len(reached) < 2 else NATION
+        return Reach(frozenset(reached), rank), misses
 
     def _advice(self, name: str) -> str:
         groups = [group.name for group in self.holdings[-1].groups.values()]
@@ -90,7 +93,7 @@ class Atlas:
             members = then.streams.get(fold(name), frozenset([fold(name)]))
             if then is not now and fold(name) in now.streams.keys() & then.streams.keys():
                 if members & now.components != now.streams[fold(name)] & then.components:
-                    misses.append(Miss(MissKind.REGROUPED, given.row, name))
+                    misses.append(Miss(MissKind.REGROUPED, given.row, name, self.host.files.path))
             elif fold(name) in map(fold, present) or members <= now.components:
                 continue
             elif then is now and fold(name) not in known:
@@ -98,7 +101,7 @@ class Atlas:
             elif then is now:
                 misses.append(Miss(MissKind.NOT_DEPOSITED, given.row, name))
             elif now.components - then.components or not (members <= then.components or fold(name) in known):
-                misses.append(Miss(MissKind.LOST, given.row, name))
+                misses.append(Miss(MissKind.LOST, given.row, name, self.host.files.path))
         return misses
 
 
@@ -112,4 +115,4 @@ def component_reach(given: GivenRow, holdings: Sequence[Holdings]) -> Reach:
         if owner := next((own for own in holdings if name in own.streams), None):
             reached |= owner.streams[name] | (now.streams.get(name, frozenset()) - owner.components)
     is_one = len(names) == 1 and names[0] in now.components
-    return Reach(frozenset(reached) & now.components, 2 if is_one else 1)
+    return Reach(frozenset(reached) & now.components, ONE if is_one else SEVERAL)

@@ -6,7 +6,7 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from inventory.errors import Findings, InputError
+from inventory.errors import Findings, InputError, finding_at
 from inventory.inflows.settings import SeriesSettings
 from inventory.inflows.statistics import in_order
 from inventory.inflows.streams import Recipe, recipes_of
@@ -20,7 +20,7 @@ from inventory.project.layers import Layer, ProjectFiles
 from inventory.project.references import read_references
 from inventory.project.settings import DEPOSITS, Component, Settings
 from inventory.project.sources import Sources, in_model_units
-from inventory.project.vocabulary import Respelling, declared_parameters, first_of, respellings, spellings
+from inventory.project.vocabulary import Respelling, declared_parameters, first_of, of_nations, respellings, spellings
 from inventory.spatial.boundaries import user_shapes
 from inventory.tables.names import TOTAL, Components, Names, bundled_names, fold
 from inventory.tables.observations import Observations
@@ -92,7 +92,9 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
     declared = [declared_parameters(layer.whole) for layer in layers]
     resolved = []
     for n, layer in enumerate(layers):
-        known = first_of([PARAMETERS, *declared[n:], *declared[:n][::-1], *(own.parameters for own in nations)])
+        known = first_of(
+            [PARAMETERS, *declared[n:], *declared[:n][::-1], of_nations([own.parameters for own in nations])]
+        )
         rows = given_rows(layer, settings.method, known, views[n], holdings[n:], findings)
         resolved.append(ResolvedLayer(layer.path, holdings[n], tuple(rows)))
     references = _references(files, views, findings)
@@ -190,6 +192,8 @@ def _by_code(
         code = view.resolve(name) if fold(view.meaning(name)) in map(fold, confirmed) else view.find(name)
         if code is None or code == TOTAL:
             path = files.layers[include.layer].path
-            raise InputError(f"{path}: [include] names the unknown region '{name}'. {view.advice(name)}")
+            raise InputError(
+                finding_at("unknown-name", path, f"[include] names the unknown region '{name}'. {view.advice(name)}")
+            )
         by_code[code] = Nation(by_code[code].layer if code in by_code else include.first_layer, nation)
     return by_code

@@ -87,7 +87,7 @@ def _parse(
     place = table.at(number)
     text = {column: text_of(cell) for column, cell in record.items()}
     factor = _unit_factor(place, name, text["unit"], parameter)
-    value, end_value, low, high = read_numbers(table, number, record, headings, parameter, factor, findings)
+    value, end_value, low, high, is_change = read_numbers(table, number, record, headings, parameter, factor, findings)
     first, last = (_year(place, record[column]) for column in ("from", "to"))
     if value is None:
         raise InputError(f"{place}: {name} has no value. Give one, or delete the row.")
@@ -117,6 +117,7 @@ def _parse(
         source=text["source"],
         status=_choice(place, "status", text["status"], tuple(filter(None, STATUS_FLAGS))),
         place=place,
+        is_change=is_change,
         key="|".join(
             map(str, [name, text["region"], text["component"], first, last, *filter(None, [text["site_type"]])])
         ),
@@ -131,6 +132,10 @@ def _in_model_units(row: Row, size: float) -> Row:
 
 
 def _unit_factor(place: str, name: str, written: str, parameter: Parameter) -> float:
+    if parameter.has_several_units and not written:
+        raise InputError(
+            f"{place}: the included nations give {name} in different units. Declare yours under [factors]."
+        )
     if fold(written) in ("", fold(parameter.unit), *(_PER_YEAR if parameter.unit == "year-1" else ())):
         return 1
     if (factor := conversion(written, parameter.unit)) is None:

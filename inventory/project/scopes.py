@@ -12,7 +12,7 @@ from inventory.model.plan import UNSET
 from inventory.model.site_types import KINDS
 from inventory.project.axes import Axes
 
-# How narrowly a row names its site type, period, component and region: 0 for all, 1 for several, 2 for one.
+# How narrowly a row names its site type, period, component and region. Zero stands for all.
 Rank = tuple[int, int, int, int]
 
 
@@ -51,7 +51,7 @@ class Decision(NamedTuple):
 
 
 def specificity(rank: Rank) -> int:
-    return 10 * sum(map(bool, rank)) + sum(rank)
+    return 20 * sum(map(bool, rank)) + sum(rank)
 
 
 def decide(entries: Sequence[Entry], axes: Axes) -> Decision:

@@ -88,9 +88,9 @@ def in_model_units(name: str, settings: SeriesSettings) -> SeriesSettings:
 
 
 def _converted(rule: FillRule, name: str, file: Path) -> FillRule:
-    if not rule.values:
-        return rule
+    if not any(rule.values.values()):
+        return rule.model_copy(update={"unit": None})
     if not rule.unit:
-        raise InputError(f"{file}: the assumed values of '{name}' need a unit. Set `unit`.")
+        raise InputError(f"{file}: the assumed values of '{name}' need a unit. Set `unit` beside them in the rule.")
     unit = parse_unit(rule.unit, str(file))
     return rule.model_copy(update={"values": {y: v * unit.factor for y, v in rule.values.items()}, "unit": unit.base})

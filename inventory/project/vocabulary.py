@@ -94,3 +94,11 @@ def declared_parameters(keys: Keys) -> dict[str, Parameter]:
 
 def first_of(choices: Iterable[Mapping[str, Parameter]]) -> dict[str, Parameter]:
     return {name: parameter for known in reversed(list(choices)) for name, parameter in known.items()}
+
+
+def of_nations(nations: Sequence[Mapping[str, Parameter]]) -> dict[str, Parameter]:
+    """Where nations declare one factor in different units, a host's row must say which it means."""
+    return {
+        name: own._replace(has_several_units=any(other.get(name, own) != own for other in nations))
+        for name, own in first_of(nations).items()
+    }

@@ -34,6 +34,10 @@ class Observations:
     doubtful_sums: Mapping[Doubt, list[int]] = field(default_factory=dict)
 
     @cached_property
+    def site_kinds(self) -> frozenset[str]:
+        return frozenset(where[3] for where in self.cells) - {""}
+
+    @cached_property
     def regions(self) -> frozenset[str]:
         return frozenset(where[0] for where in self.cells) - {TOTAL}
 

@@ -52,5 +52,7 @@ def _rebuilt_split(results: Results, types: tuple[str, ...]) -> xr.Dataset:
     }
     cubes = by_site_type(results.model, waste * shares, p, SiteAxis(types), GWP[gwp])
     flags = np.where(shares > 0, to_model(results.inflows["flag"]), np.int8(Flag.DECLARED_ZERO))
-    inputs = {"share": shares, "flag": flags, "mcf": np.where(shares > 0, p["mcf"], np.nan)}
+    is_known = ~np.isnan(to_model(stored["mcf"]))
+    mcf = np.where(is_known & (shares > 0), p["mcf"], np.nan)
+    inputs = {"share": np.where(is_known, shares, np.nan), "flag": flags, "mcf": mcf}
     return split_cube(results.data, cubes | inputs, types, gwp)

@@ -198,3 +198,27 @@ def test_narrower_shares_that_make_a_whole_replace_wider_ones(work):
     results = work.compute(deposits=deposits("ABC"), parameters=SCOPED + rows)
     # Food's k is 0.06, 0.185 and 0.4 in these zones.
     assert list(k(results).values()) == pytest.approx([0.1225, 0.4, 0.012 + 0.0925 + 0.12])
+
+
+ASSUME = 'fill = {{ method = "assume", {}values = {{ 2004 = {} }} }}\n'
+HEADED = "region,year,value (kt)\nA,2000,1"
+
+
+def test_assumed_values_never_take_the_unit_of_another_file(work):
+    work.project(HEAD + DEPOSITS.replace('"t"', '"kt"') + ASSUME.format("", 2), deposits=HEADED)
+    with pytest.raises(inventory.InputError, match="need a unit"):
+        child(work, '[deposits]\nfile = "new.csv"\n' + ASSUME.format("", 3000), new=HEADED.replace("kt", "t"))
+    work.project(HEAD + '[deposits]\nfile = "deposits.csv"\n' + ASSUME.format("", 2), deposits=HEADED)
+    with pytest.raises(inventory.InputError, match="need a unit"):
+        child(work, NEW_FILE)
+
+
+def test_a_child_that_changes_only_a_value_keeps_the_rules_unit(work):
+    work.project(HEAD + DEPOSITS + ASSUME.format('unit = "kt", ', 2), deposits=deposits(years=[2000]))
+    assert total(child(work, "[deposits]\nfill.values.2004 = 3"), "waste_deposited", 2004) == 3000
+
+
+def test_a_change_over_an_inherited_multiplier_is_reported(work):
+    work.project(parameters=PARAMETERS + "deposits_scale,0.5")
+    results = child(work, 'parameters = "own.csv"', own="parameter,value\ndeposits_scale,-10%")
+    assert total(results, "waste_deposited", 2000) == 90 and codes(results) == {"inherited-multiplier-replaced"}

@@ -96,12 +96,13 @@ def k(results):
         ("k,,,0.3,,", [0.3, 0.3, 0.3]),
         ("k,B,,0.3,,\nk,P,,0.4,,", [0.1, 0.4, 0.3]),
         ("k,B Hills,,0.3,,", [0.1, 0.2, 0.3]),
+        ("k,Both,,0.3,,\nk,B,,0.4,,", [0.3, 0.4, 0.4]),
         ("k,Pair,,0.3,,", [0.3, 0.3, 0.2]),
         ("k,,shops,0.3,,", [0.1, 0.3, 0.3]),
     ],
 )
 def test_a_scenario_reaches_a_nation_by_any_name(nation, rows, expected):
-    results = scenario(nation, rows, more='[groups]\nPair = ["A", "P"]')
+    results = scenario(nation, rows, more='[groups]\nPair = ["A", "P"]\nBoth = ["A", "B"]')
     assert k(results) == expected and not codes(results)
 
 
@@ -141,3 +142,14 @@ def test_the_host_needs_nothing_for_the_region_that_it_gives_up(nation):
 def test_the_hosts_metered_gas_for_a_nation_is_not_dropped_in_silence(nation):
     nation.write("gas.csv", "region,year,value\nB,2004,1\n")
     assert codes(scenario(nation, "k,A,,0.1,,", more=GAS)) == {"nation-not-reached"}
+
+
+@pytest.mark.parametrize("keys", ['[deposits]\nfill = "hold"', '[components.food]\nlike = "wood"'])
+def test_a_scenarios_keys_do_not_reach_a_nation_in_silence(nation, keys):
+    assert codes(scenario(nation, "k,A,,0.1,,", more=keys)) == {"nation-not-reached"}
+
+
+def test_two_nations_with_one_factor_in_two_units(nation):
+    nation.write("a.toml", 'extend = "b"\n[factors]\nper_head = "t/person"\n[series.people]\nwhere.region = "P"')
+    with pytest.raises(inventory.InputError, match="different units"):
+        scenario(nation, "per_head,B,,0.2,,", more='[include]\nA = "a.toml"')

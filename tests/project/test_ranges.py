@@ -64,6 +64,8 @@ def test_a_workbook_keeps_the_minus_and_drops_the_plus(work):
         ("+10%,+5%,+15%", [1.1, 1.05, 1.15], None),
         ("2,-10%,+10%", [2, 1.8, 2.2], None),
         ("+10%,-20%,+20%", [1.1, 0.88, 1.32], "doubtful-range"),
+        ("0%,-20%,+20%", [1, 0.8, 1.2], None),
+        ("0%,,", [0], "unsigned-multiplier"),
         ("10%,,", [0.1], "unsigned-multiplier"),
         ("+0.1,,", [0.1], "unsigned-multiplier"),
     ],
@@ -98,7 +100,12 @@ SCALED = "parameter,component,value,low,high\nk,,0,,\ncarbon_content,,1,,\n"
 
 @pytest.mark.parametrize(
     ("shares", "partial", "expected"),
-    [((0.5, 0.5), "false", [200 / 3, 100 / 3]), ((0.2, 0.3), "true", [40, 30]), ((0.45, 0.3), "true", [75, 25])],
+    [
+        ((0.5, 0.5), "false", [200 / 3, 100 / 3]),
+        ((0.495, 0.495), "false", [66, 33]),
+        ((0.2, 0.3), "true", [40, 30]),
+        ((0.45, 0.3), "true", [75, 25]),
+    ],
 )
 def test_a_multiplier_changes_the_mix_and_not_the_mass(work, shares, partial, expected):
     mix = table("year,food,paper", [(2000, *shares)])
