@@ -9,7 +9,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from data_build import china, climate, shapes, urban, world
+from data_build import china, climate, shapes, urban, words, world
 from data_build.packages import ROOT, Packages
 
 
@@ -28,6 +28,7 @@ def main() -> None:
         urban.build(packages)
         world.build(packages, population)
         climate.build(packages, countries.loc[population.index], provinces)
+    words.build(ROOT / "inventory" / "data")
     if arguments.published:
         china.build(arguments.published, ROOT / "inputs" / "china")
 

@@ -9,22 +9,35 @@ from support import ROOT
 import inventory
 
 CASES = sorted(path.parent for path in (ROOT / "tests" / "cases").rglob("expect.toml"))
+READINGS = {"deposited_t", "totals", "crt", "ranked", "warning_names"}
+
+
+def mentions(message, words, case):
+    """A word in the case's own path is no part of the message."""
+    return any(word.casefold() in message.replace(str(case), "").casefold() for word in words)
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.parent.name}/{case.name}")
 def test_case(work, case):
     expect = tomllib.loads((case / "expect.toml").read_text("utf-8"))
     flags = expect.get("flags", ["--draws", "0"])
-    results = inventory.compute(case, draws=int(flags[flags.index("--draws") + 1]))
+    words = expect.get("warning_names", []) + ([] if expect.keys() & READINGS else expect["refusal_names"])
+    try:
+        results = inventory.compute(case, draws=int(flags[flags.index("--draws") + 1]))
+        if "grids" not in "".join(flags) and "--skip" in flags:
+            inventory.save(results, "out", skip="maps,report")
+    except inventory.InputError as error:
+        assert mentions(str(error), words, case), error
+        return
     tonnes = [{"variable": "waste_deposited", "year": y, "value": t} for y, t in expect.get("deposited_t", {}).items()]
-    assert expect.keys() & {"deposited_t", "totals", "crt", "ranked", "warning_names"}
+    assert expect.keys() & READINGS, "It should have stopped."
+    assert set(expect.get("regions", [])) <= set(results.labels)
     for row in tonnes + expect.get("totals", []):
         found = results.series(row["variable"], row.get("region", "total"), row.get("component", "total"))
         for end in row.keys() & {"value", "low", "high"}:
             assert found.loc[int(row["year"]), end] == pytest.approx(row[end], rel=row.get("tolerance", 1e-3)), row
     assert len(results.labels) == expect.get("region_count", len(results.labels))
-    warned = " ".join(results.record["warnings"]).replace(str(case), "")
-    assert any(word in warned for word in expect.get("warning_names", [""]))
+    assert not words or mentions(" ".join(results.record["warnings"]), words, case)
     if crt := expect.get("crt"):
         (path,) = inventory.export(results, "crt", format="crt", year=crt["year"], region=crt.get("region", "total"))
         book = openpyxl.load_workbook(path)

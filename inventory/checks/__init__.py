@@ -22,7 +22,17 @@ _OF_MEMBER = (
     layers.inherited_file_new_unit,
     layers.inherited_name_kept,
 )
-_OF_TABLE = (tables.small_per_cents, tables.doubtful_sums, tables.components_miss_total, tables.site_type_assumed)
+_OF_TABLE = (
+    tables.co2_equivalent,
+    tables.other_quantity,
+    tables.three_decimals,
+    tables.incomplete_year,
+    tables.site_types_as_regions,
+    tables.small_per_cents,
+    tables.doubtful_sums,
+    tables.components_miss_total,
+    tables.site_type_assumed,
+)
 _OF_SERIES = (
     series.jump,
     series.unmarked_total,

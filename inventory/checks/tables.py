@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from inventory.errors import Finding, finding_at
 from inventory.model.recovery import METERED
 from inventory.model.site_types import MANAGED
+from inventory.project.settings import DEPOSITS
+from inventory.tables.meanings import Topic, topics
 from inventory.tables.names import TOTAL
 from inventory.tables.observations import Observations
 from inventory.tables.parts import ROUNDING, Doubt
-from inventory.words import listing
+from inventory.tables.site_types import site_kind
+from inventory.words import listing, year_spans
 
 _DOUBTS = {
     Doubt.LEFT_OUT: "parts are missing, so their sums leave them out.",
@@ -54,3 +57,70 @@ def site_type_assumed(name: str, found: Observations) -> Iterator[Finding]:
             "or map your word to one under [names]."
         )
         yield finding_at("site-type-assumed", found.place, what, (w[0] for w in managed), (w[1] for w in managed))
+
+
+def incomplete_year(name: str, found: Observations) -> Iterator[Finding]:
+    if found.incomplete_years:
+        regions, years = zip(*found.incomplete_years, strict=True)
+        what = (
+            f"{year_spans(years)} lacks some of its months for {listing(dict.fromkeys(regions))}. An incomplete year "
+            'is a gap, unless absent = "zero" says that the absent months had nothing.'
+        )
+        yield finding_at("incomplete-year", found.place, what, regions, years)
+
+
+def _said(found: Observations, subject: set[Topic]) -> list[str]:
+    """What the file calls the values. A title may be about more, so it counts only if no label names the subject."""
+    labels, titles = (found.reading.labels, found.reading.titles) if found.reading else ((), ())
+    return [*labels, *(() if any(topics(label) & subject for label in labels) else titles)]
+
+
+def co2_equivalent(name: str, found: Observations) -> Iterator[Finding]:
+    labels = found.reading.labels if found.reading and name in METERED else ()
+    for label in (label for label in labels if Topic.CO2 in topics(label)):
+        what = f"'{label}' is in CO2 equivalent, and recovery is a mass of methane. Convert it, or name another column."
+        yield finding_at("co2-equivalent", found.place, what)
+
+
+def other_quantity(name: str, found: Observations) -> Iterator[Finding]:
+    """The unit is a mass, but the words say that it is of something else."""
+    wrong: dict[Topic, Topic | None]
+    if name in METERED:
+        use, other = (Topic.FLARED, Topic.ENERGY) if name == METERED[0] else (Topic.ENERGY, Topic.FLARED)
+        texts, needed = _said(found, {Topic.METHANE}), f"methane, as {use.words}"
+        wrong = {Topic.WHOLE_GAS: Topic.METHANE, Topic.EMISSION: use, Topic.CO2: Topic.METHANE, other: use}
+    elif name == DEPOSITS:
+        texts, needed = _said(found, {Topic.LANDFILL}), "each year's wet waste put into landfills"
+        wrong = dict.fromkeys(
+            [Topic.STOCK, Topic.EMISSION, Topic.METHANE, Topic.CO2, Topic.WHOLE_GAS, Topic.DRY, Topic.ELSEWHERE]
+        )
+        wrong |= dict.fromkeys([Topic.RECYCLED, Topic.BURNT, Topic.COMPOSTED, Topic.GENERATED], Topic.LANDFILL)
+    else:
+        return
+    for text in texts:
+        # Each wrong topic has one that, in the same text, clears it.
+        if topic := next(
+            (own for own, clears in wrong.items() if own in topics(text) and clears not in topics(text)), None
+        ):
+            what = f"'{text[:80]}' speaks of {topic.words}, but the values are used as {needed}. Check the column."
+            yield finding_at("other-quantity", found.place, what)
+            return
+
+
+def site_types_as_regions(name: str, found: Observations) -> Iterator[Finding]:
+    typed = sorted(region for region in found.regions if site_kind(region)) if len(found.regions) < 30 else []
+    if typed and 2 * len(typed) >= len(found.regions):
+        what = (
+            f"{listing(typed)} are read as regions, so their site types do not count. If they are the site types of "
+            'one region, set region = "NAME" for this file, and columns.site_type if they stand in a column.'
+        )
+        yield finding_at("site-types-not-read", found.place, what, typed)
+
+
+def three_decimals(name: str, found: Observations) -> Iterator[Finding]:
+    """Deposits of a few hundred tonnes, all to the kilogram, are likelier thousands with a dot between them."""
+    if name == DEPOSITS and found.may_be_grouped and max(cell.value for cell in found.cells.values()) < 1000:
+        what = (
+            'every value has three digits after its dot, which is read as a decimal point. Set `decimal` to "." or ",".'
+        )
+        yield finding_at("three-decimals", found.place, what)

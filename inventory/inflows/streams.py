@@ -1,5 +1,6 @@
 """Streams: activity x factors x composition, with checked units."""
 
+from calendar import isleap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import reduce
@@ -13,7 +14,7 @@ from inventory.inflows.series import Series
 from inventory.inflows.settings import Stream
 from inventory.model.decay import Array
 from inventory.model.recovery import part_of
-from inventory.tables.units import TONNE, Unit
+from inventory.tables.units import DAY, MONTH, TONNE, Unit
 from inventory.words import listing, suggest
 
 SHARE_ROUNDING = 0.02
@@ -86,7 +87,7 @@ def multiply(
     gaps = {name: np.zeros((len(years), len(own.columns), len(regions)), bool) for name, own in used.items()}
     for c, recipe in enumerate(recipes):
         with findings.collecting("stream-units", place):
-            _check_units(recipe, series, factor_units, place)
+            values[:, c] *= days_in(years)[:, None] ** -_mass_unit(recipe, series, factor_units, place).power(DAY)
             for name in (term for term in recipe.terms if term in series):
                 is_activity = name == recipe.activity
                 columns = _columns_of(used[name], recipe)
@@ -110,15 +111,25 @@ def multiply(
     return Product(values, flags, factor_flags, shares, site_shares, site_flags, gaps)
 
 
-def _check_units(recipe: Recipe, series: Mapping[str, Series], factor_units: Mapping[str, Unit], place: str) -> None:
+def _mass_unit(recipe: Recipe, series: Mapping[str, Series], factor_units: Mapping[str, Unit], place: str) -> Unit:
+    """The recipe's product, which must be tonnes a year or tonnes a day."""
     units = {name: series[name].unit if name in series else factor_units[name] for name in recipe.terms}
     unit = reduce(mul, units.values())
-    if unit.powers != TONNE.powers:
+    if not is_mass(unit):
         terms = " x ".join(f"{name} ({own.base})" for name, own in units.items())
-        raise InputError(
-            f"{place}, component '{recipe.component}': {terms} gives {unit.base}, not a mass. "
-            "Correct a unit, or add the missing factor."
-        )
+        remedy = "Correct a unit, or add the missing factor."
+        if len(unit.currencies) > 1:
+            remedy = f"Two currencies never cancel: add an exchange rate as a factor, in {'/'.join(unit.currencies)}."
+        raise InputError(f"{place}, component '{recipe.component}': {terms} gives {unit.base}, not a mass. {remedy}")
+    return unit
+
+
+def is_mass(unit: Unit) -> bool:
+    return unit.kind == TONNE.kind and unit.power(DAY) in (0, -1) and not unit.power(MONTH)
+
+
+def days_in(years: Array) -> Array:
+    return np.array([365.0 + isleap(year) for year in years.tolist()])
 
 
 def _columns_of(series: Series, recipe: Recipe) -> list[int]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from inventory.model.parameters import PARAMETERS, scale_of
 from inventory.model.plan import Row
@@ -91,7 +91,7 @@ class Member:
         """True if the row gives a parameter that this member has, in the same kind of unit."""
         unit = self.inputs.factor_units.get(row.parameter)
         is_known = row.parameter in PARAMETERS or row.parameter in self._terms
-        return is_known and (unit is None or readings(row.unit)[0].powers == unit.powers)
+        return is_known and (unit is None or readings(row.unit)[0].kind == unit.kind)
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,12 @@ class Definition:
     @property
     def host(self) -> Member:
         return self.members[0]
+
+    @property
+    def readings(self) -> list[dict[str, Any]]:
+        """How each series was read."""
+        found = [(name, own.account) for member in self.members for name, own in member.inputs.observations.items()]
+        return [{"series": name} | account for name, account in found if account]
 
     @property
     def regions(self) -> list[str]:

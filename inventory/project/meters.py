@@ -9,6 +9,7 @@ import numpy as np
 from inventory.errors import InputError, finding_at
 from inventory.inflows.flags import Flag
 from inventory.inflows.series import Series
+from inventory.inflows.streams import days_in, is_mass
 from inventory.model import COMPONENT
 from inventory.model.decay import Array
 from inventory.model.parameters import scale_of
@@ -18,7 +19,7 @@ from inventory.model.site_types import ANY, in_order
 from inventory.project.axes import Axes, Placed
 from inventory.project.parameters import ParameterTable
 from inventory.project.scopes import Clash
-from inventory.tables.units import TONNE
+from inventory.tables.units import DAY
 
 
 class MeteredGas(NamedTuple):
@@ -45,12 +46,14 @@ def metered_gas(members: Sequence[Placed], table: ParameterTable, axes: Axes) ->
         for n, column in enumerate(series.columns):
             tonnes, flags = series.by_region(n, years, spread=False)
             at = kinds.index(column.site_type), slice(-len(years), None), 0
-            gas.meters[series.name].tonnes[at][:, own.regions] = tonnes[:, kept]
+            gas.meters[series.name].tonnes[at][:, own.regions] = tonnes[:, kept] * days_in(years)[
+                :, None
+            ] ** -series.unit.power(DAY)
             gas.elsewhere[series.name][at][:, own.regions] = flags[:, kept] == Flag.INCLUDED_ELSEWHERE
     return gas
 
 
 def _refuse_other_quantities(series: Series, meter: Meter) -> None:
-    if series.unit.powers != TONNE.powers or series.components != [""] or meter.rows.shape[COMPONENT] > 1:
+    if not is_mass(series.unit) or series.components != [""] or meter.rows.shape[COMPONENT] > 1:
         what = "recovery is a mass of methane by region and year, with no component. Correct its unit or its columns."
         raise InputError(finding_at("stream-units", series.place, what))

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from inventory.inflows.streams import days_in
 from inventory.model.decay import Array
 from inventory.model.parameters import scale_of
 from inventory.model.plan import Row
@@ -17,6 +18,7 @@ from inventory.project.definition import ONE, SEVERAL, Reach, ScopedRow
 from inventory.project.materials import default_material_rows
 from inventory.project.scopes import Decision, Entry, decide
 from inventory.tables.names import fold
+from inventory.tables.units import DAY, readings
 
 DEFAULTS = 0  # their layer
 
@@ -59,10 +61,25 @@ def parameter_table(members: Sequence[Placed]) -> ParameterTable:
                 components=None if components is None else sorted(component_at[name] for name in components),
                 regions=everywhere if regions is None else sorted(region_at[r] for r in regions if r in region_at),
             )
-            entries[row.parameter].append(entry)
             # A scenario's row is drawn in one way for the whole model.
-            rows.append(_varying(row, (members[0].member if own.is_scenario else member).varies_by))
+            row = _varying(row, (members[0].member if own.is_scenario else member).varies_by)
+            for converted, years in _by_length_of_year(row, entry.years, placed):
+                entries[row.parameter].append(entry._replace(row=len(rows), years=years))
+                rows.append(converted)
     return ParameterTable(rows, dict(entries))
+
+
+def _by_length_of_year(row: Row, years: list[int] | None, placed: Placed) -> Iterator[tuple[Row, list[int] | None]]:
+    """A row per day, of a factor per year, is one row for leap years and one for the others. They share their draws."""
+    unit = placed.member.inputs.factor_units.get(row.parameter)
+    if unit is None or not (power := unit.power(DAY) - readings(row.unit)[0].power(DAY)):
+        yield row, years
+        return
+    lengths, written = days_in(placed.axes.years), placed.member.settings.factors[row.parameter]
+    for days in np.unique(lengths).tolist():
+        low, high = (bound and bound * days**power for bound in (row.low, row.high))
+        converted = replace(row, value=row.value * days**power, low=low, high=high, unit=written, unit_size=unit.factor)
+        yield converted, [y for y in np.flatnonzero(lengths == days).tolist() if years is None or y in years]
 
 
 def _defaults(placed: Placed) -> Iterator[ScopedRow]:

@@ -22,7 +22,7 @@ from inventory.project.settings import DEPOSITS, Component, Settings
 from inventory.project.sources import Sources, in_model_units
 from inventory.project.vocabulary import Respelling, declared_parameters, first_of, of_nations, respellings, spellings
 from inventory.spatial.boundaries import user_shapes
-from inventory.tables.names import TOTAL, Components, Names, bundled_names, fold
+from inventory.tables.names import TOTAL, Components, Names, bundled_names, fold, is_total
 from inventory.tables.observations import Observations
 from inventory.tables.text import check_file
 from inventory.tables.units import FRACTION, Unit, parse_unit
@@ -101,9 +101,8 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
 
     if len(found) < len(series):
         findings.raise_problems()
-    if not (regions := [region for region in names.labels if region in holdings[-1].regions]):
-        place = found[recipes[0].activity].place
-        raise InputError(f'{place} names no region. Add a region column, or set region = "NAME" for this file.')
+    regions = [region for region in names.labels if region in holdings[-1].regions]
+    regions = regions or [_only_region(settings, names, found[recipes[0].activity].place)]
     inputs = Inputs(series, found, factor_units, recipes, described[-1], regions)
     return Resolved(
         files=files,
@@ -117,6 +116,13 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
         respellings=tuple(respellings(layers, views)),
         former_files=sources.files_with_groups(),
     )
+
+
+def _only_region(settings: Settings, names: Names, place: str) -> str:
+    """Tables that name no region are of one, which needs a true name only if it is to be found on a map."""
+    if not names.is_open:
+        raise InputError(f'{place} names no region. Add a region column, or set region = "NAME" for this file.')
+    return names.resolve("region" if is_total(settings.name) else settings.name) or "region"
 
 
 def _regions(settings: Settings, findings: Findings) -> tuple["GeoDataFrame | None", Names]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from inventory.errors import Findings, InputError
 from inventory.inflows.flags import STATUS_FLAGS
-from inventory.model.parameters import Parameter
+from inventory.model.parameters import PARAMETERS, Parameter
 from inventory.model.plan import Row
 from inventory.model.variables import AXES
 from inventory.project.ranges import NUMBERS, read_numbers
@@ -16,7 +16,7 @@ from inventory.tables.names import fold
 from inventory.tables.numbers import parse_year
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, heading_key, read_table, stated_unit, text_of
-from inventory.tables.units import conversion
+from inventory.tables.units import DAY, conversion, readings
 from inventory.words import suggest
 
 DISTRIBUTIONS = ("normal", "lognormal", "triangular", "uniform")
@@ -86,6 +86,7 @@ def _parse(
 ) -> list[Row]:
     place = table.at(number)
     text = {column: text_of(cell) for column, cell in record.items()}
+    parameter = _per_day_as_written(text["unit"], parameter)
     factor = _unit_factor(place, name, text["unit"], parameter)
     value, end_value, low, high, is_change = read_numbers(table, number, record, headings, parameter, factor, findings)
     first, last = (_year(place, record[column]) for column in ("from", "to"))
@@ -129,6 +130,15 @@ def _parse(
 def _in_model_units(row: Row, size: float) -> Row:
     low, high = (bound and bound * size for bound in (row.low, row.high))
     return replace(row, value=row.value * size, low=low, high=high, upper=row.upper * size, unit_size=size)
+
+
+def _per_day_as_written(written: str, parameter: Parameter) -> Parameter:
+    """A daily rate for a yearly factor, or the reverse, keeps its unit until the length of each year is known."""
+    stated, declared = readings(written), readings(parameter.unit)
+    is_factor = len(stated) == 1 and declared and declared[0].kind and parameter not in PARAMETERS.values()
+    if is_factor and stated[0].kind == declared[0].kind and stated[0].power(DAY) != declared[0].power(DAY):
+        return parameter._replace(unit=written, size=stated[0].factor)
+    return parameter
 
 
 def _unit_factor(place: str, name: str, written: str, parameter: Parameter) -> float:

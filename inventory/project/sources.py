@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from inventory.errors import Findings, InputError
 from inventory.inflows.cubes import is_cube, read_cube
 from inventory.inflows.settings import FillRule, SeriesSettings
-from inventory.inflows.site_types import without_subtotals
 from inventory.model.recovery import METERED
 from inventory.project.inheritance import series_tables, table
 from inventory.project.layers import Layer
+from inventory.project.settings import DEPOSITS
+from inventory.tables.meanings import Purpose
 from inventory.tables.names import Components, Names
 from inventory.tables.observations import Observations, read_observations
+from inventory.tables.reading import Left, in_lines
+from inventory.tables.site_sums import without_site_sums
 from inventory.tables.source import SeriesFile
 from inventory.tables.units import parse_unit
 
@@ -32,6 +36,8 @@ class Sources:
             key = self._key(name, settings, len(self._layers) - 1)
             with findings.collecting("unreadable-table", settings.file):
                 found[name] = self._read[key] = self._observe(name, settings, key[0], self._views[key[0]], findings)
+                if account := found[name].account:
+                    findings.add_at("how-read", account["place"], "; ".join(in_lines(account)) + ".")
         return found
 
     def former(self, name: str, settings: SeriesSettings, layer: int) -> Observations | None:
@@ -58,11 +64,10 @@ class Sources:
         self, name: str, settings: SeriesSettings, owner: int, names: Names, findings: Findings
     ) -> Observations:
         if is_cube(settings.file):
-            found: Observations = read_cube(settings, names, self._components, findings)
-        else:
-            grouped = self._with_former_groups(name, settings, owner, names, findings)
-            found = grouped or read_observations(settings, names, self._components, findings)
-        return without_subtotals(found, is_gas=name in METERED)
+            cube = read_cube(settings, names, self._components, findings)
+            return replace(cube, cells=without_site_sums(cube.cells, cube.place, Left(), is_gas=name in METERED))
+        grouped = self._with_former_groups(name, settings, owner, names, findings)
+        return grouped or read_observations(settings, names, self._components, findings, _purpose(name))
 
     def _with_former_groups(
         self, name: str, settings: SeriesSettings, owner: int, names: Names, findings: Findings
@@ -75,11 +80,16 @@ class Sources:
         grouped = settings.model_copy(update={"columns": settings.columns.model_copy(update={"group": heading})})
         own = Findings()
         try:
-            found = read_observations(grouped, names, self._components, own)
+            found = read_observations(grouped, names, self._components, own, _purpose(name))
         except InputError:
             return None
         findings.extend(own)
         return found
+
+
+def _purpose(name: str) -> Purpose:
+    purposes = dict(zip((DEPOSITS, *METERED), (Purpose.DEPOSITS, Purpose.FLARED, Purpose.ENERGY), strict=True))
+    return purposes.get(name, Purpose.OTHER)
 
 
 def in_model_units(name: str, settings: SeriesSettings) -> SeriesSettings:

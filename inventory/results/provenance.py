@@ -50,6 +50,7 @@ def run_record(
         "warnings": findings.warnings,
         "notes": findings.notes,
         "findings": [own.as_record() for own in findings],
+        "readings": project.definition.readings,
         "inputs": {str(path): sha256(path) for path in project.definition.files},
         "settings": settings,
         "groups": dict(project.groups),

@@ -19,7 +19,9 @@ class Key(Enum):
 
 
 _MISSING = {"", ".", "..", "...", "-", "--", "–", "—", "——", "/", ":", "NE", "NA", "N/A", "N.A.", "#N/A", "C"}
-_MISSING |= {"NAN", "NULL", "NONE"}
+_MISSING |= {"NAN", "NULL", "NONE", "N.D.", "ND", "K.A.", "S.O.", "X", "···"}
+# Marks after a value that say how good it is, and leave it as it is: Eurostat's letters, stars, and (p).
+_FLAG = re.compile(r"(?<=[\d%:])(?: [bcdefnprsuz]{1,3}|[pr]| ?[*†‡]+| ?[(\[](?:[a-fprs]{1,2}|\*)[)\]]| [EPR])$")
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 
 
@@ -33,11 +35,20 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def _bare(text: str) -> str:
-    return text.removesuffix("%").strip().replace("−", "-")
+    return without_flag(text).removesuffix("%").strip().replace("−", "-")
+
+
+def without_flag(text: str) -> str:
+    return text if text[-1:].isdigit() else _FLAG.sub("", text)
 
 
 def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or any(pattern.fullmatch(_bare(cell)) for pattern in _PATTERNS.values())
+
+
+def is_key(text: str) -> bool:
+    """True for a notation key, and for a mark of a missing value."""
+    return {part.strip() for part in without_flag(text).upper().split(",")} <= _MISSING | {"IE", "NO"}
 
 
 def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str | None:
@@ -57,6 +68,22 @@ def decimal_mark(cells: Iterable[Cell], delimiter: str) -> str | None:
     return None if "," in doubtful or (doubtful and delimiter == ";") else "."
 
 
+def grouping_mark(cells: Iterable[Cell]) -> tuple[str, bool] | None:
+    """The mark of numbers such as 12.480 beside 950, which may group thousands, and whether it plainly does.
+
+    No fixed number of decimals gives both, and a free one does not end in a zero.
+    """
+    texts = [_bare(cell) for cell in cells if isinstance(cell, str) and looks_numeric(cell)]
+    marked, whole = [text for text in texts if not text.isdigit()], [int(text) for text in texts if text.isdigit()]
+    for mark in ".,":
+        if marked and all(re.fullmatch(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}", text) for text in marked):
+            smallest, largest = min(float(text.replace(",", ".")) for text in marked), max(whole, default=0)
+            ends_in_zero = any(text.endswith("0") for text in marked)
+            if 0 < largest < 1000 and (ends_in_zero or largest >= 5 * smallest):
+                return mark, ends_in_zero and largest >= max(100, 2 * smallest)
+    return None
+
+
 def parse_number(cell: Cell, decimal: str | None) -> tuple[float, bool] | Key:
     """The number and whether it had a per cent sign, or a key. A ValueError says what is wrong."""
     if isinstance(cell, PerCent):
@@ -71,13 +98,13 @@ def parse_number(cell: Cell, decimal: str | None) -> tuple[float, bool] | Key:
                 'Set decimal = "." or decimal = "," for this file'
             )
         digits = re.sub("[. '’]", "", text).replace(",", ".") if decimal == "," else re.sub("[, '’]", "", text)
-        return _in_range(float(digits), cell), cell.endswith("%")
-    keys = {part.strip() for part in cell.upper().split(",")}
+        return _in_range(float(digits), cell), without_flag(cell).endswith("%")
+    keys = {part.strip() for part in without_flag(cell).upper().split(",")}
     if keys <= {"NO", "NA"} and "NO" in keys:
         return Key.NOT_OCCURRING
     if keys <= {"IE", "NO", "NA"} and "IE" in keys:
         return Key.ELSEWHERE
-    if keys <= _MISSING | {"IE", "NO"}:
+    if is_key(cell):
         return Key.MISSING
     if looks_numeric(cell):
         raise ValueError(f"'{cell}' does not have this file's decimal mark '{decimal}'. Use one mark throughout")
@@ -90,13 +117,19 @@ def _in_range(number: float, cell: Cell) -> float:
     return number
 
 
+_REVISED = r"[a-z]|\d|\*+|prov[\w.]*|prel[\w.]*|rev[\w.]*|est[\w.]*|vorl[\w.]*|forecast|final|actual"
+_YEAR = re.compile(
+    r"(?:YR|Y|X|Year )?(\d)[,. ']?(\d{3})(?:[.,]0+)? ?(?:[年년]|гг?\.?|год|r\.|\[YR\d{4}\]|-\d\d-\d\d(?:[ T][\d:]+)?)?"
+    rf"(?: ?(?:[*†‡]+|[(\[](?i:{_REVISED})[)\]]|[a-z]\)|[pPrReEbf]|(?i:prov\.?|est\.?|"
+    rf"provisional|estimate|revised))| \d\))?",
+    re.ASCII,
+)
+
+
 def parse_year(cell: Cell) -> int | None:
-    """2014, 2014.0, 2,014, 2014年, a date such as 2014-12-31, or the World Bank's 2014 [YR2014]."""
+    """2014, 2014.0, 2,014, 2014年, a date such as 2014-12-31, 2014 [YR2014], or with a mark, as 2014* or 2014 (r)."""
     if isinstance(cell, str):
-        found = re.fullmatch(
-            r"(?:YR|Y|X)?(\d)[,. ']?(\d{3})(?:[.,]0+)? ?(?:年|\[YR\d{4}\]|-\d\d-\d\d(?:[ T][\d:]+)?)?", cell, re.ASCII
-        )
-        if not found:
+        if not (found := _YEAR.fullmatch(cell)):
             return None
         cell = float(found[1] + found[2])
     return int(cell) if cell.is_integer() and limits.FIRST_YEAR <= cell <= limits.LAST_YEAR else None

@@ -32,6 +32,7 @@ class TableFile(Section):
     delimiter: Annotated[str, Field(pattern=r'^[^"\r\n ]$')] | None = None
     decimal: Literal[".", ","] | None = None
     header_row: Annotated[int, Field(ge=1)] | None = None
+    hidden_rows: Literal["read", "skip"] | None = None
 
 
 class Columns(Section):
@@ -39,10 +40,12 @@ class Columns(Section):
 
     region: str | None = None
     year: str | None = None
+    month: str | None = None
     component: str | None = None
     site_type: str | None = None
     value: str | None = None
     unit: str | None = None
+    multiplier: str | None = None
     part: str | None = None
     group: str | None = None
     components: dict[str, str] = {}
@@ -62,6 +65,9 @@ class SeriesFile(TableFile):
     site_type: str | None = None
     absent: Literal["gap", "zero"] = "gap"
     zero_rows: Literal["zero", "missing"] = "zero"
-    repeated_rows: Literal["error", "mean"] = "error"
+    repeated_rows: Literal["error", "mean", "sum"] = "error"
     missing_parts: Literal["gap", "skip"] = "gap"
     unknown_regions: Literal["error", "skip"] = "error"
+    subtotals: Literal["skip", "none"] | None = None
+    fiscal_start: Annotated[int, Field(ge=1, le=12)] | None = None
+    ignore: Texts = []
