@@ -46,26 +46,26 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
         raise InputError(f"{path} can't be read: {error.strerror}. Check its permissions.") from error
 
 
-def decode(data: bytes, place: object, encoding: str | None = None) -> tuple[str, str]:
+def decode(data: bytes, place: object, encoding: str | None = None, has_setting: bool = True) -> tuple[str, str]:
     """The text, with \\n for every line end, and the name of its encoding."""
-    encoding = encoding or _detect(data)
+    remedy = "Save it as UTF-8, or set `encoding`." if has_setting else "Save it as UTF-8."
+    encoding = encoding or unicode_form(data) or _code_page(data, place, remedy)
     try:
         text = data.decode(encoding)
     except LookupError:
         raise InputError(f"{place}: unknown encoding '{encoding}'. Try utf-8, gb18030 or cp1252.") from None
     except UnicodeError as error:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        raise InputError(
-            f"{place}, line {line}, is not {encoding} text. Save it as UTF-8, or set `encoding`."
-        ) from None
+        raise InputError(f"{place}, line {line}, is not {encoding} text. {remedy}") from None
     # Some Windows tools end a file with Ctrl-Z or padding.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{place} is not a text file. Save it as UTF-8 text, or set `encoding`.")
+        raise InputError(f"{place} is not a text file. {remedy}")
     return re.sub(r"\r*\n|\r", "\n", re.sub(r"\r{3,}", "\r\r", text)), encoding.removesuffix("-sig")
 
 
-def _detect(data: bytes) -> str:
+def unicode_form(data: bytes) -> str | None:
+    """The form of Unicode that the data is in, or None for a legacy code page."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -79,30 +79,31 @@ def _detect(data: bytes) -> str:
     stray = len(text) - len(data.decode("utf-8", "ignore"))
     whole = len(text) - len(text.encode("ascii", "ignore")) - stray
     # UTF-8 with a few stray bytes is damaged, and another encoding would only hide that.
-    if whole > 3 * stray:
-        return "utf-8"
-    return "gb18030" if _is_chinese(data) else "utf-8" if whole >= stray else "cp1252"
+    return "utf-8" if whole > 3 * stray or (whole >= stray and _mixes_utf8(data)) else None
 
 
-def _is_chinese(data: bytes) -> bool:
-    """Accented Latin text often decodes as GB18030 too, but into rare characters that stand inside words."""
-    try:
-        text = data.decode("gb18030")
-    except UnicodeDecodeError:
-        return False
-    common = odd = 0
-    for run in re.finditer(r"[^\x00-\x7f]+", text):
-        beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
-        in_word = len(run[0]) == 1 and re.search("[A-Za-z]", beside)
-        everyday = 0 if in_word else len(run[0].encode("gb2312", "ignore")) // 2
-        common, odd = common + everyday, odd + len(run[0]) - everyday
-        if common + odd > _SAMPLE:
-            break
-    return common > odd
+def _mixes_utf8(data: bytes) -> bool:
+    """Whether a Latin word has an accent in UTF-8, which is rarely chance."""
+    return bool(
+        re.search(rb"(?<![\x80-\xff])[\xc3-\xc5][\x80-\xbf][a-z]|[a-z][\xc3-\xc5][\x80-\xbf](?![\x80-\xff])", data)
+    )
+
+
+def _code_page(data: bytes, place: object, remedy: str) -> str:
+    if b"\0" in data.rstrip(b"\x1a\0"):
+        raise InputError(f"{place} is not a text file. {remedy}")
+    from inventory.tables.code_pages import examples, likeliest
+
+    readings, is_sure = likeliest(data)
+    if not is_sure:
+        raise InputError(
+            f"{place} is not UTF-8, and its words do not tell its encoding: one reads {examples(readings)}. {remedy}"
+        )
+    return readings[0].encoding
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text, _ = decode(read_bytes(path, limits.PROJECT_FILE_BYTES), path)
+    text, _ = decode(read_bytes(path, limits.PROJECT_FILE_BYTES), path, has_setting=False)
     try:
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(text)
