@@ -43,7 +43,7 @@ def _is_hidden(element: Element, size: str) -> bool:
 
 def _page(place: object, sheet: Element, formats: dict[str, str]) -> Page:
     page = Page(is_hidden="Hidden" in sheet.findtext("{*}WorksheetOptions/{*}Visible", ""))
-    column_styles = {}
+    column_styles: dict[int, str] = {}
     for column, first, last in _numbered(sheet.iterfind("{*}Table/{*}Column"), "Span"):
         column_styles |= dict.fromkeys(range(max(first, 1), min(last, 256) + 1), _get(column, "StyleID"))
         if _is_hidden(column, "Width"):
