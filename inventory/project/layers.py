@@ -12,8 +12,8 @@ from inventory.project.inheritance import Keys, inherit, table
 from inventory.project.settings import LAYERED, RowKeys, Settings
 from inventory.project.validation import validate
 from inventory.spatial.boundaries import BUNDLED
-from inventory.tables.names import fold
 from inventory.tables.source import as_list
+from inventory.tables.spelling import accented
 from inventory.tables.text import read_toml
 from inventory.version import FORMAT
 from inventory.words import suggest
@@ -72,7 +72,7 @@ def _includes(layers: list[Layer], depth: int) -> tuple[Include, ...]:
     named: dict[str, list[tuple[int, str, str]]] = {}
     for n, layer in enumerate(layers):
         for region, file in table(layer.own, "include").items():
-            named.setdefault(fold(region), []).append((n, region, file))
+            named.setdefault(accented(region), []).append((n, region, file))
     return tuple(
         Include(region, n, times[0][0], read_layers(Path(file), depth + 1))
         for times in named.values()

@@ -15,6 +15,7 @@ from inventory.project.inheritance import Keys, series_tables, table
 from inventory.project.layers import Layer
 from inventory.project.settings import DEPOSITS
 from inventory.tables.names import Names, fold
+from inventory.tables.spelling import Aliases
 from inventory.tables.units import parse_unit
 
 
@@ -32,16 +33,18 @@ def spellings(layers: Sequence[Layer], regions: Names) -> list[Names]:
     # From this layer on the set of regions is the project's, so a name that it knows is settled.
     fixed = max((n for n, layer in enumerate(layers) if {"regions", "boundaries"} & set(layer.own)), default=0)
 
-    def meaning(folded: str, n: int) -> str | None:
-        meant = next((aliases[folded] for aliases in reversed(own[: n + 1]) if folded in aliases), None)
+    def meaning(key: str, n: int) -> str | None:
+        meant = _latest(own[: n + 1], key)
         for later in range(n + 1, len(layers)):
-            if later > fixed and not regions.is_open and regions.find(meant or folded):
+            if later > fixed and not regions.is_open and regions.find(meant or key):
                 break
-            meant = own[later].get(fold(meant) if meant else folded, meant)
+            meant = own[later].get(meant or key) or meant
         return meant
 
-    keys = list(dict.fromkeys(key for aliases in own for key in aliases))
+    keys = list(dict.fromkeys(key for aliases in own for key in aliases.spellings()))
     views = [regions.spelt({key: to for key in keys if (to := meaning(key, n))}) for n in range(len(layers))]
+    # Names that are mapped to themselves are different places, however alike.
+    regions.keep_apart(to for layer in layers for name, to in table(layer.own, "names").items() if name == to)
     for view in reversed(views):
         for meant in view.aliases.values():
             # In an open set, a region is spelt as [names] has it, whichever table comes first.
@@ -49,18 +52,19 @@ def spellings(layers: Sequence[Layer], regions: Names) -> list[Names]:
     return views
 
 
-def _own_aliases(layers: Sequence[Layer]) -> list[dict[str, str]]:
+def _latest(aliases: Sequence[Aliases], name: str) -> str | None:
+    return next((meant for own in reversed(aliases) if (meant := own.get(name)) is not None), None)
+
+
+def _own_aliases(layers: Sequence[Layer]) -> list[Aliases]:
     """A file may map a name to one that was mapped before it."""
-    known: dict[str, str] = {}
-    found = []
+    found: list[Aliases] = []
     for layer in layers:
-        own: dict[str, str] = {}
+        found.append(own := Aliases())
         for spelling, meant in table(layer.own, "names").items():
             if isinstance(meant, str):
-                further = (known | own).get(fold(meant), meant)
-                own[fold(spelling)] = meant if fold(further) == fold(spelling) else further
-        found.append(own)
-        known |= own
+                further = _latest(found, meant) or meant
+                own.put(spelling, meant if fold(further) == fold(spelling) else further)
     return found
 
 
@@ -70,7 +74,7 @@ def respellings(layers: Sequence[Layer], views: Sequence[Names]) -> Iterator[Res
         for spelling in table(layer.own, "names"):
             if not any(fold(spelling) in view.met for view in views[n:]):
                 for view in (view for view in views[:n] if fold(spelling) in view.met):
-                    before, now = (own.aliases.get(fold(spelling), spelling) for own in (view, views[n]))
+                    before, now = (own.alias(spelling) or spelling for own in (view, views[n]))
                     if fold(before) != fold(now):
                         yield Respelling(layer, spelling, view.find(spelling) or before)
 

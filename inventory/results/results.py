@@ -13,7 +13,8 @@ from inventory.model.flows import Model
 from inventory.model.variables import CO2E, VARIABLES, gwp_label
 from inventory.results.site_types import all_uncategorised
 from inventory.spatial.boundaries import bundled_shapes
-from inventory.tables.names import TOTAL, fold
+from inventory.tables.names import TOTAL
+from inventory.tables.spelling import accented, plain
 from inventory.words import suggest
 
 if TYPE_CHECKING:
@@ -113,9 +114,15 @@ class Results:
         """The code of a region or group, from its code or its name."""
         known = {label: code for code, label in self.labels.items()}
         known |= {code: code for code in (*self.labels, *self.record["groups"], TOTAL)}
-        if (code := {fold(spelling): code for spelling, code in known.items()}.get(fold(name))) is None:
-            raise InputError(f"The results have no region '{name}'. {suggest(name, known)}")
-        return code
+        spellings = [*((label, code) for code, label in self.labels.items()), *known.items()]
+        for key in (str, accented, plain):
+            found = {code for spelling, code in spellings if key(spelling) == key(name)}
+            # A code beats a name.
+            if len(codes := {code for code in found if key(code) == key(name)} or found) == 1:
+                return codes.pop()
+            if codes:
+                raise InputError(f"'{name}' may be {' or '.join(sorted(codes))}. Write the one meant.")
+        raise InputError(f"The results have no region '{name}'. {suggest(name, known)}")
 
     def members(self, region: str) -> list[str]:
         return list(self.labels) if region == TOTAL else self.record["groups"].get(region, [region])

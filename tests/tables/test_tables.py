@@ -189,7 +189,10 @@ def test_a_subtotal_is_not_added_to_its_cities(work, subtotal):
 @pytest.mark.parametrize(
     ("table", "expected"),
     [
-        (deposits("AB") + deposits(["Insgesamt"], value=lambda year: 200), "'Insgesamt' is the sum of the others"),
+        (
+            deposits("AB") + deposits(["Bundesgebiet"], value=lambda year: 200),
+            "'Bundesgebiet' is the sum of the others",
+        ),
         (deposits().replace("value", "value (thousands)"), "'thousands' in 'value (thousands)' is no known unit"),
         (deposits() + "# 1 cell,2000,food,5\n", "row 7: '# 1 cell' was read as a note"),
     ],
