@@ -1,15 +1,17 @@
 """Region shapes: the bundled ones, or a user's file."""
 
+from collections import Counter
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from inventory.errors import Findings, InputError
+from inventory.spatial.boundary_files import AREAS, read_features
+from inventory.spatial.boundary_files import BoundaryFile as BoundaryFile
+from inventory.spatial.boundary_keys import is_placeholder, keys_twice
 from inventory.tables.cells import clean
 from inventory.tables.names import DATA, TOTAL, Names, bundled_names
-from inventory.tables.source import Section
 from inventory.tables.table import text_of
-from inventory.tables.text import check_file
 from inventory.words import listing, suggest
 
 if TYPE_CHECKING:
@@ -17,14 +19,6 @@ if TYPE_CHECKING:
 
 BUNDLED = ("china", "world")
 CREDIT = "Boundaries: Natural Earth, not an official map"
-
-
-class BoundaryFile(Section):
-    file: Path
-    field: str = "region"
-    name_field: str | None = None
-    layer: str | None = None
-    names: Literal["china", "world"] | None = None
 
 
 def read_shapes(path: Path) -> "GeoDataFrame":
@@ -42,52 +36,66 @@ def user_shapes(source: BoundaryFile, findings: Findings) -> tuple["GeoDataFrame
     """A boundary file in our own form, and the names that it defines."""
     import geopandas
 
-    path, frame = source.file, _read(source)
+    path, (frame, rivals, hint) = source.file, read_features(source, findings)
     for column in filter(None, [source.field, source.name_field]):
         if column not in frame.columns:
             raise InputError(
                 f"{path} has no field '{column}'. {suggest(column, frame.columns.drop(frame.geometry.name))} "
-                f'Name the key as in regions = {{ file = "{path.name}", field = "NAME" }}.'
+                f'Name the key as in regions = {{ file = "{path.name}", field = "NAME" }}. {hint}'.strip()
             )
-    keys = [text_of(clean(key)) for key in frame[source.field].astype(object).fillna("")]
-    usable = frame.geom_type.isin(["Polygon", "MultiPolygon", "GeometryCollection"]) & ~frame.is_empty
+    keys = _texts(frame[source.field])
+    usable = frame.geom_type.isin(AREAS) & ~frame.is_empty
     if bad := [n for n, (key, fine) in enumerate(zip(keys, usable, strict=True), 1) if not (key and fine)]:
         raise InputError(f"{path}, feature {listing(bad)}: no polygon, or a blank '{source.field}'. Mend or delete it.")
+    if twice := [layer for layer, other in rivals.items() if set(keys) & set(_texts(other[source.field]))]:
+        findings.add_at("boundaries-key-twice", path, f"its keys are also in the layer {listing(twice)}. {hint}")
 
     names = bundled_names(source.names) if source.names else Names()
-    labels = frame[source.name_field].astype(str) if source.name_field else keys
-    if source.names and (unknown := sorted({key for key in keys if names.find(key) in (None, TOTAL)})):
+    names.hint = hint
+    written = _texts(frame[source.name_field]) if source.name_field else keys
+    labels = [label or key for key, label in zip(keys, written, strict=True)]
+    keys = _without_placeholders(keys, labels, names, source, findings)
+    # Looked up before any is added, so that no key is taken for another's name.
+    known = {key: code for key in keys if source.names and (code := names.resolve(key)) and code != TOTAL}
+    if source.names and (unknown := sorted(set(keys) - set(known))):
         findings.add_at(
             "boundaries-unknown-region",
             path,
             f"{listing(unknown)} are not among the regions of '{source.names}', so they have no data.",
         )
     for key, label in zip(keys, labels, strict=True):
-        if key not in names.labels and (not source.names or names.find(key) in (None, TOTAL)):
+        if key not in known and key not in names.labels:
             names.add(key, label)
-    codes = [key if key in names.labels else names.find(key) for key in keys]
-    geometry = _in_degrees(frame, path, findings).make_valid(method="structure", keep_collapsed=False)
+    codes = [known.get(key, key) for key in keys]
+    frame = _in_degrees(frame, path, findings)
+    geometry = frame.make_valid(method="structure", keep_collapsed=False)
     if flat := [n for n, is_empty in enumerate(geometry.is_empty, 1) if is_empty]:
         raise InputError(f"{path}, feature {listing(flat)}: the polygon has no area. Mend or delete it.")
+    findings.extend(keys_twice(frame, codes, source))
     shapes = geopandas.GeoDataFrame({"region": codes}, geometry=geometry.values).dissolve("region", sort=False)
     shapes.insert(0, "name", [names.labels[code] for code in shapes.index])
     return shapes, names
 
 
-def _read(source: BoundaryFile) -> "GeoDataFrame":
-    import geopandas
+def _texts(column: Any) -> list[str]:
+    return [text_of(clean(value)) for value in column.astype(object).fillna("")]
 
-    if not source.file.is_dir():
-        check_file(source.file)
-    try:
-        frame = geopandas.read_file(source.file, layer=source.layer)
-    except (RuntimeError, ValueError, OSError) as error:
-        raise InputError(
-            f"{source.file} can't be read as boundaries ({error}). Use GeoJSON, GeoPackage or a shapefile."
-        ) from None
-    if not isinstance(frame, geopandas.GeoDataFrame) or frame.empty:
-        raise InputError(f"{source.file} holds no shapes. Name a file of polygons.")
-    return frame
+
+def _without_placeholders(
+    keys: list[str], labels: list[str], names: Names, source: BoundaryFile, findings: Findings
+) -> list[str]:
+    """Features that share a placeholder such as -99 go by their names, as does one whose name is a bundled one."""
+    held = dict.fromkeys(pair for pair in zip(keys, labels, strict=True) if is_placeholder(pair[0]))
+    uses = Counter(key for key, _ in held)
+    renamed = {(key, label): label for key, label in held if label != key and (uses[key] > 1 or names.find(label))}
+    if renamed:
+        findings.add_at(
+            "boundaries-key-twice",
+            source.file,
+            f"{listing(renamed.values())} have the placeholder {listing(uses)} for their {source.field}, so each goes "
+            f"by its {source.name_field}. Give them keys, or set `field` to one that all features have.",
+        )
+    return [renamed.get(pair, pair[0]) for pair in zip(keys, labels, strict=True)]
 
 
 def _in_degrees(frame: "GeoDataFrame", path: Path, findings: Findings) -> "GeoDataFrame":
