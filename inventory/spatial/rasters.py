@@ -1,5 +1,6 @@
 """Raster proxies: the bundled urban layer, or a user's file."""
 
+import re
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,8 +11,9 @@ import rasterio
 from rasterio import warp
 
 from inventory import limits
-from inventory.errors import InputError
+from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
+from inventory.spatial.footprint import Footprint
 from inventory.spatial.grid import Axis, Grid
 from inventory.tables.names import DATA
 from inventory.tables.text import check_file
@@ -19,6 +21,9 @@ from inventory.tables.text import check_file
 URBAN = DATA / "urban.tif"
 # Finer rasters are averaged to this, which is a fifth of our finest cell.
 FINEST = 0.01
+# Usual marks of a gap: a row of nines, or the top of an integer type.
+_MARKER = re.compile("|".join(["9{3,}", *(str(2**bits - less) for bits in (7, 8, 15, 16, 31, 32) for less in (1, 2))]))
+_HUGE, _NO_AMOUNT = 1e9, 1e30
 
 
 class Raster(NamedTuple):
@@ -26,6 +31,7 @@ class Raster(NamedTuple):
 
     grid: Grid
     values: Array
+    footprint: Footprint | None = None  # None for the bundled layer, which covers the globe
 
     def at(self, lon: Array, lat: Array) -> Array:
         """By (lat, lon)."""
@@ -33,7 +39,7 @@ class Raster(NamedTuple):
         return self.values[np.ix_(rows, columns)] * np.outer(rows >= 0, columns >= 0)
 
 
-def read_raster(path: Path, *, counts: bool = False) -> Raster:
+def read_raster(path: Path, findings: Findings, *, counts: bool = False) -> Raster:
     """The first band. With `counts` its values are amounts per pixel, such as people, and not densities."""
     check_file(path, np.inf)
     try:
@@ -45,13 +51,18 @@ def read_raster(path: Path, *, counts: bool = False) -> Raster:
                 )
             if not source.count or source.crs is None:
                 raise InputError(f"{path} has no band or no coordinate system. Save it as a GeoTIFF with both.")
-            values, transform, crs = source.read(1, masked=True).filled(0), source.transform, source.crs
+            band, transform, crs = source.read(1, masked=True), source.transform, source.crs
+            values, gaps = band.filled(0), np.ma.getmask(band)
+            del band
+            if values.dtype.kind == "f" and (blank := np.isnan(values)).any():
+                values[blank], gaps = 0, gaps | blank
+            while (marked := _undeclared_gaps(path, values, findings)) is not None:
+                values[marked], gaps = 0, gaps | marked
             if (source.scales[0], source.offsets[0]) != (1, 0):
-                values = (values * source.scales[0] + source.offsets[0]) * (source.read_masks(1) > 0)
+                values = (values * source.scales[0] + source.offsets[0]) * ~gaps
+            footprint = None if path == URBAN else Footprint(source, gaps if gaps.any() else None)
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path} can't be read as a raster ({error}). Use a GeoTIFF, or a table of sites.") from None
-    if values.dtype.kind == "f":
-        values[np.isnan(values)] = 0
     if values.min() < 0 or np.isinf(values.max()):
         raise InputError(
             f"{path} holds values from {values.min():g} to {values.max():g}. If one marks gaps, set it as nodata."
@@ -72,7 +83,31 @@ def read_raster(path: Path, *, counts: bool = False) -> Raster:
         values[rows, columns] *= np.where(np.isfinite(scale), scale, 1)
     elif counts:
         values = values / np.maximum(grid.area(np.arange(height)[:, None], np.zeros(1, int)), 1e-9).astype(np.float32)
-    return Raster(grid, values)
+    return Raster(grid, values, footprint)
+
+
+def _undeclared_gaps(path: Path, values: Array, findings: Findings) -> Array | None:
+    """Report a largest value that looks like a mark for gaps. Returns its pixels if it can be nothing else."""
+    top = float(values.max())
+    if np.isinf(top) or not (top >= _HUGE or (top.is_integer() and _MARKER.fullmatch(str(int(top))))):
+        return None
+    is_beyond_doubt = top >= _NO_AMOUNT
+    marked = values >= (_NO_AMOUNT if is_beyond_doubt else values.max())
+    rest = float(values.max(where=~marked, initial=0))
+    if not is_beyond_doubt:
+        # Alone with zero, it is the "yes" of a mask. Close to the rest, it is one of them.
+        least = 1000 if not _MARKER.fullmatch(str(int(top))) else 1.1 if marked.sum() > 1 else 2
+        if not rest or top < least * rest:
+            return None
+        is_beyond_doubt = top > _HUGE * rest
+    taken = "are read as nodata" if is_beyond_doubt else "are used as weights, and draw the mass to them"
+    findings.add_at(
+        "proxy-doubtful-values",
+        path,
+        f"{marked.sum():,} pixels hold {top:.10g}, and the next value is {rest:g}. They {taken}. "
+        "If that value marks gaps, set it as the raster's nodata.",
+    )
+    return marked if is_beyond_doubt else None
 
 
 def _in_degrees(values: Array, transform: Any, crs: Any) -> tuple[Array, Any]:

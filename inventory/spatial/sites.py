@@ -43,8 +43,14 @@ def read_sites(
     """The sites that can be used. Each of the others is reported, by its row."""
     table = read_table(TableFile(file=path), (*_LON, *_LAT, *_WEIGHT, *_NAME))
     table.warn_of_loose_cells(findings)
+    if not table.rows:
+        raise InputError(f"{table.place} has no rows below its header. Add the sites, or choose another proxy.")
     left_out: dict[str, list[int]] = {}
     sites = _parse(table, weight, left_out, findings)
+    if not any(site.weight > 0 for site in sites):
+        reasons = [f"{len(rows):,} {reason}" for reason, rows in left_out.items()]
+        reasons += [f"{len(sites):,} have a weight of zero"] * bool(sites)
+        raise InputError(f"{table.place} has no sites to use: {listing(reasons)}. Complete the rows.")
     lon, lat, weights = np.array([site[:3] for site in sites], float).reshape(-1, 3).T
     lon = (lon + 180) % 360 - 180
 

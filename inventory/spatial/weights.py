@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 
 from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
+from inventory.spatial.footprint import partly_covered
 from inventory.spatial.grid import OUTSIDE, Grid
 from inventory.spatial.rasters import Raster
 from inventory.spatial.sites import Sites
@@ -55,6 +56,9 @@ def region_weights(
     if by_area:
         message = f"The proxy is zero throughout {listing(by_area)}, so their mass is spread by area."
         findings.add("proxy-zero", "[grid] proxy", message, by_area)
+    if isinstance(proxy, Raster) and proxy.footprint:
+        drawn = set(shapes.index[~shapes.is_empty]) - set(by_area)
+        findings.extend(partly_covered(proxy.footprint, shapes, [region for region in regions if region in drawn]))
 
     cell, share = np.concatenate(cells), np.concatenate(shares)
     owner, placed = np.repeat(np.arange(len(regions)), list(map(len, cells))), cell != OUTSIDE

@@ -148,14 +148,14 @@ def _proxy(
     if (weight and not is_table) or (counts and (is_table or is_named)):
         raise InputError("--weight is for a table of sites, and --counts for a raster of your own. Leave it out.")
     if is_named:
-        return (read_raster(URBAN), "urban land of 2019 (MODIS)") if proxy == "urban" else (None, "area")
+        return (read_raster(URBAN, findings), "urban land of 2019 (MODIS)") if proxy == "urban" else (None, "area")
     if is_table:
         return sites.read_sites(path, weight, shapes, regions, findings), f"the sites of {path.name}"
     if not path.suffix and not path.exists():
         raise InputError(f"Unknown proxy '{proxy}'. Use urban, area, a raster, or a table of sites.")
     reading = "amounts per pixel" if counts else "densities (--counts reads amounts per pixel)"
     findings.add_at("how-read", path, f"the values are read as {reading}.")
-    return read_raster(path, counts=counts), path.name
+    return read_raster(path, findings, counts=counts), path.name
 
 
 def _draw(gridded: Gridded, folder: Path, stem: str) -> None:
