@@ -1,19 +1,25 @@
 """Deposits from a netCDF cube, such as the inflows.nc of a run."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from inventory import limits
 from inventory.errors import Findings, InputError
+from inventory.inflows.cube_axes import BY_SITE_TYPE as BY_SITE_TYPE
+from inventory.inflows.cube_axes import FLAG_BY_SITE_TYPE as FLAG_BY_SITE_TYPE
+from inventory.inflows.cube_axes import Axis, find_axes, texts, value_variable
+from inventory.inflows.cube_time import step_years
+from inventory.inflows.cube_values import unpacked
 from inventory.inflows.flags import Flag
 from inventory.model.variables import AXES
 from inventory.tables.names import TOTAL, Components, Names
-from inventory.tables.numbers import parse_year
 from inventory.tables.observations import Observations
 from inventory.tables.parts import Observation, Where
 from inventory.tables.site_types import site_kind, site_type_advice
@@ -22,8 +28,7 @@ from inventory.tables.text import check_file
 from inventory.tables.units import Unit, parse_unit, readings
 from inventory.words import listing
 
-# In a run's inflows.nc, if the deposits name site types.
-BY_SITE_TYPE, FLAG_BY_SITE_TYPE = "waste_by_site_type", "flag_by_site_type"
+_ROLES = (*AXES, "site_type")
 
 
 @dataclass(frozen=True)
@@ -54,33 +59,37 @@ def read_cube(source: SeriesFile, names: Names, components: Components, findings
 
     path = source.file
     given = source.model_dump(include=set(SeriesFile.model_fields), exclude_defaults=True)
-    if unused := [
-        key for key in given if key not in ("file", "unit", "absent") and given[key] != {"value": source.columns.value}
-    ]:
+    unused = [key for key in given if key not in ("file", "unit", "absent", "columns", "region", "component")]
+    if unused := unused + [f"columns.{key}" for key in given.get("columns", ()) if key not in ("value", *_ROLES)]:
         raise InputError(f"{path} is a netCDF cube, to which {listing(unused)} can't apply. Remove that.")
     try:
-        with xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False) as data:
-            cubes = [str(name) for name, own in data.data_vars.items() if set(own.dims) - {"site_type"} == set(AXES)]
-            usual = BY_SITE_TYPE if BY_SITE_TYPE in cubes else "waste_deposited"
-            name = source.columns.value or (cubes[0] if len(cubes) == 1 else usual)
-            if name not in cubes or not set(AXES) <= set(data.coords) or data[name].dtype.kind not in "fiu":
-                raise InputError(
-                    f"{path} needs a numeric variable '{name}' over the coordinates region, year and component. "
-                    f"It has: {listing(data.variables)}. Rename them, or set columns.value."
-                )
-            cube = data[name].transpose(*AXES, ...)
-            check_size(path, cube.shape[0], cube.shape[1], prod(cube.shape[2:]))
+        with xr.open_dataset(
+            path, engine="netcdf4", decode_times=False, decode_timedelta=False, mask_and_scale=False
+        ) as data:
+            name = value_variable(source, data)
+            cube, axes = data[name], find_axes(source, data, name, names)
+            if "year" not in axes:
+                raise InputError(f"{path}: '{name}' has no axis of years or times. Name it with columns.year.")
+            shape = [data[axes[role].variable].size if role in axes else 1 for role in _ROLES]
+            check_size(path, shape[0], shape[1], prod(shape[2:]))
+            if not all(shape):
+                raise InputError(f"{path}: the {_ROLES[shape.index(0)]} coordinate is empty. Add the data.")
+            order = [axes[role].dimension for role in _ROLES if role in axes and axes[role].dimension]
             flags = {"flag": FLAG_BY_SITE_TYPE if name == BY_SITE_TYPE else "flag", "factor_flag": "factor_flag"}
             arrays = {
-                role: data[n].broadcast_like(cube).transpose(*cube.dims).values
-                for role, n in ({name: name} | flags).items()
-                if n in cubes and set(data[n].dims) <= set(cube.dims)
+                role: data[n].broadcast_like(cube).transpose(*order, ...).values.reshape(shape)
+                for role, n in flags.items()
+                if n in data.data_vars and set(AXES) <= set(data[n].dims) <= set(cube.dims)
             }
-            labels = {n: [_text(x) for x in data[n].values] for n in map(str, cube.dims)}
-            streams = [_text(x) for x in data["stream"].values] if "stream" in data.coords else []
-            if "since" in data["year"].attrs.get("units", ""):
-                labels["year"] = [str(year) for year in xr.decode_cf(data[["year"]])["year"].dt.year.values]
-            written = str(data[name].attrs.get("units", ""))
+            values = unpacked(cube.transpose(*order, ...)).reshape(shape)
+            steps = step_years(path, data, axes["year"].variable)
+            labels = {role: texts(data[axis.variable]) for role, axis in axes.items() if role != "year"}
+            _keep_numbers(data, axes, names)
+            has_streams = "stream" in data.coords and data["stream"].dims == ("component",) and "component" in order
+            streams = texts(data["stream"]) if has_streams else []
+            said = [f"{role} from '{axis.variable}'" for role, axis in axes.items() if axis.variable != role]
+            said += [f"the only {dim}" for dim in cube.dims if dim not in order]
+            written, methods = (str(cube.attrs.get(key, "")) for key in ("units", "cell_methods"))
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError, TypeError) as error:
@@ -91,14 +100,20 @@ def read_cube(source: SeriesFile, names: Names, components: Components, findings
     unit = parse_unit(source.unit or written, str(path))
     if written and not any(unit.same_as(other) for other in readings(written)):
         raise InputError(f"{path}: the file's unit is '{written}', but the project says '{source.unit}'. Correct one.")
-    regions, years, parts, kinds = _axes(path, labels, names, components)
-    values = arrays[name].astype(float) * unit.factor
+    regions, parts, kinds = _resolved(source, labels, names, components)
+    values = values * unit.factor
     if (bad := (values < 0) | (values > limits.LARGEST_NUMBER)).any():
-        r, y, c, *_ = at = np.argwhere(bad)[0]
+        r, y, c, _ = at = np.argwhere(bad)[0]
         raise InputError(
-            f"{path}: {regions[r]}, {years[y]}, {parts[c]} is {values[*at]:g}, which is negative or too large "
-            f"({bad.sum()} such cells). Correct it."
+            f"{path}: {listing(filter(None, [regions[r], steps[y], parts[c]]))} is {values[*at]:g}, which is negative "
+            f"or too large ({bad.sum()} such cells). Correct it, or declare it as the variable's missing_value."
         )
+    if gaps := int(np.isnan(values).sum()):
+        said.append(f"{gaps:,} cells are missing, filled or outside the valid range, and are gaps")
+    if len(years := list(dict.fromkeys(steps))) < len(steps):
+        _check_summable(path, unit, f"{written} {source.unit or ''}".strip(), methods)
+        values, arrays = np.stack([values[:, np.equal(steps, year)].sum(axis=1) for year in years], axis=1), {}
+        said.append(f"{len(steps):,} time steps are summed to {len(years)} years")
     cells = list(product(regions, years, parts, kinds))
 
     def flagged(role: str) -> dict[Where, int]:
@@ -106,7 +121,8 @@ def read_cube(source: SeriesFile, names: Names, components: Components, findings
             return {}
         return {cell: int(n) for cell, n in zip(cells, arrays[role].ravel().tolist(), strict=True) if n}
 
-    findings.add_at("how-read", path, f"netCDF variable '{name}'; unit {source.unit or written}.")
+    how = "; ".join([f"netCDF variable '{name}'", f"unit {source.unit or written}", *said])
+    findings.add_at("how-read", path, f"{how}.")
     return Cube(
         str(path),
         Unit(1, unit.powers),
@@ -118,16 +134,42 @@ def read_cube(source: SeriesFile, names: Names, components: Components, findings
     )
 
 
-def _text(label: object) -> str:
-    return (label.decode("utf-8", "replace") if isinstance(label, bytes) else str(label)).strip()
+def _keep_numbers(data: Any, axes: Mapping[str, Axis], names: Names) -> None:
+    """Where names label a coordinate `region` that counts, other tables may still use its numbers."""
+    axis = axes.get("region")
+    if names.is_open and axis and axis.dimension == "region" != axis.variable and "region" in data.variables:
+        names.keep_apart(labels := texts(data[axis.variable]))
+        for number, label in zip(texts(data["region"]), labels, strict=True):
+            if (code := names.resolve(label)) in names.labels and code:
+                names.add(code, names.labels[code], [number])
 
 
-def _axes(
-    path: Path, labels: dict[str, list[str]], names: Names, components: Components
-) -> tuple[list[str], list[int], list[str], list[str]]:
-    problems = [f"{path}: unknown region '{n}'. {names.advice(n)}" for n in labels["region"] if not names.resolve(n)]
-    problems += [
-        f"{path}: '{y}' is not a year. Use plain years such as 2014." for y in labels["year"] if not parse_year(y)
+def _check_summable(path: Path, unit: Unit, written: str, methods: str) -> None:
+    """Only what arrives in each step adds up to a year: not a rate, a share, a mean or a head count."""
+    is_rate = re.search(r"/|\bper\b|-1|\b(?:years?|yr|a)\b", written)
+    if is_rate or unit.base not in ("t", "m3") or set(re.findall(r": *(\w+)(?!\w*:)", methods)) - {"sum"}:
+        raise InputError(
+            f"{path}: the time steps are shorter than a year, and values in '{written}'"
+            + f" with cell_methods '{methods}'" * bool(methods)
+            + " can't be summed to one. Give each step's own amount, as in t, or one step for each year."
+        )
+
+
+def _resolved(
+    source: SeriesFile, labels: dict[str, list[str]], names: Names, components: Components
+) -> tuple[list[str], list[str], list[str]]:
+    """The regions, components and kinds of site. Without an axis each is as in a table without that column."""
+    path = source.file
+    if twice := [role for role in ("region", "component") if getattr(source, role) and role in labels]:
+        raise InputError(f"{path} has its own {twice[0]} axis, to which `{twice[0]}` can't apply. Remove that.")
+    places = labels.get("region", [source.region or TOTAL])
+    names.keep_apart(places)
+    # Codes may be stored as floats.
+    codes = [names.resolve(name) or names.find(name.removesuffix(".0")) for name in places]
+    problems = [
+        f"{path}: unknown region '{name}'. {names.advice(name)}"
+        for name, code in zip(places, codes, strict=True)
+        if not (name and code)
     ]
     found_kinds = {text: site_kind(names.meaning(text)) for text in labels.get("site_type", [])}
     problems += [
@@ -135,11 +177,12 @@ def _axes(
     ]
     if problems:
         raise InputError(*problems)
-    regions = [names.resolve(name) or "" for name in labels["region"]]
-    years = [parse_year(year) or 0 for year in labels["year"]]
-    parts = [components.resolve(names.meaning(name)) for name in labels["component"]]
+    regions = list(filter(None, codes))
+    parts = [
+        own and components.resolve(names.meaning(own)) for own in labels.get("component", [source.component or ""])
+    ]
     kinds = [found_kinds[text] or TOTAL for text in labels["site_type"]] if "site_type" in labels else [""]
-    for axis, found in zip((*AXES, "site_type"), (regions, list(map(str, years)), parts, kinds), strict=True):
-        if len(set(found)) < len(found) or not found:
-            raise InputError(f"{path}: the {axis} coordinate is empty or has a duplicate. Keep each {axis} once.")
-    return regions, years, parts, kinds
+    for axis, found in {"region": regions, "component": parts, "site_type": kinds}.items():
+        if len(set(found)) < len(found):
+            raise InputError(f"{path}: the {axis} coordinate has a duplicate. Keep each {axis} once.")
+    return regions, parts, kinds
