@@ -84,8 +84,12 @@ def _lacking(footprint: Footprint, shape: shapely.Geometry) -> tuple[float, floa
 
 def _stretches(known: Array) -> Array:
     """The points that lie in a square without any data."""
-    from scipy.ndimage import maximum_filter, minimum_filter
+    is_speckled = known.sum() < _SPECKLED * _widened(known, 2).sum()
+    reach = _POINTS // 4 if is_speckled else 2
+    return _widened(~_widened(known, reach), reach)
 
-    is_speckled = known.sum() < _SPECKLED * maximum_filter(known, 5).sum()
-    side = _POINTS // 2 + 1 if is_speckled else _POINTS // 8
-    return ~minimum_filter(maximum_filter(known, side), side)
+
+def _widened(points: Array, reach: int) -> Array:
+    """scipy.ndimage would take longer to import than the whole check takes."""
+    near = (np.abs(np.subtract.outer(np.arange(_POINTS), np.arange(_POINTS))) <= reach).astype(np.float32)
+    return near @ points @ near > 0
