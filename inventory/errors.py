@@ -74,6 +74,7 @@ class Findings:
 
     def __init__(self) -> None:
         self._by_level: dict[Level, dict[str, Finding]] = {"problem": {}, "warning": {}, "note": {}}
+        self.readings: list[dict[str, Any]] = []  # the account of each series, also where the run goes on to fail
 
     def __iter__(self) -> Iterator[Finding]:
         return (own for found in self._by_level.values() for own in found.values())

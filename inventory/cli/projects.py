@@ -1,5 +1,7 @@
 """Commands that take a project."""
 
+import re
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +14,7 @@ from inventory.words import listing
 
 if TYPE_CHECKING:
     from inventory.results.results import Results
+    from inventory.tasks.check import Checked
 
 app = typer.Typer()
 
@@ -74,8 +77,7 @@ def init(
 def check(project: ProjectArgument) -> None:
     """List every problem and likely slip, how each file was read, and which years are observed."""
     checked = inventory.check(project)
-    if checked.notes:
-        print("How the input was read", *checked.notes, sep="\n  ")
+    _show_readings(checked)
     if len(checked.coverage):
         print("\nCoverage")
         kinds = [column for column in checked.coverage if column not in ("stream", "region", "name")]
@@ -86,6 +88,22 @@ def check(project: ProjectArgument) -> None:
     if checked.problems:
         raise InputError(*checked.problems)
     print(f"\nNo problems. Warnings: {len(checked.warnings)}.")
+
+
+def _show_readings(checked: "Checked") -> None:
+    from inventory.tables.reading import in_lines, in_one_line
+
+    if checked.notes:
+        print("How the input was read")
+    for reading in checked.readings:
+        print(f"  {reading['series']}: {reading['place']}")
+        for line in in_lines(reading):
+            # A year stays on one line with its figure.
+            kept = re.sub(r"(\d{4}:) ", "\\1\0", line)
+            print(textwrap.fill(kept, 110, initial_indent=" " * 4, subsequent_indent=" " * 6).replace("\0", " "))
+    shown = {f"{own['place']}: {in_one_line(own)}" for own in checked.readings}
+    for note in (note for note in checked.notes if note not in shown):
+        print(f"  {note}")
 
 
 @app.command()

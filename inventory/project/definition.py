@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from inventory.model.parameters import PARAMETERS, scale_of
 from inventory.model.plan import Row
@@ -106,12 +106,6 @@ class Definition:
     @property
     def host(self) -> Member:
         return self.members[0]
-
-    @property
-    def readings(self) -> list[dict[str, Any]]:
-        """How each series was read."""
-        found = [(name, own.account) for member in self.members for name, own in member.inputs.observations.items()]
-        return [{"series": name} | account for name, account in found if account]
 
     @property
     def regions(self) -> list[str]:

@@ -15,7 +15,7 @@ from inventory.project.settings import DEPOSITS
 from inventory.tables.meanings import Purpose
 from inventory.tables.names import Components, Names
 from inventory.tables.observations import Observations, read_observations
-from inventory.tables.reading import Left, in_lines
+from inventory.tables.reading import Left, in_one_line
 from inventory.tables.site_sums import without_site_sums
 from inventory.tables.source import SeriesFile
 from inventory.tables.units import parse_unit
@@ -37,7 +37,8 @@ class Sources:
             with findings.collecting("unreadable-table", settings.file):
                 found[name] = self._read[key] = self._observe(name, settings, key[0], self._views[key[0]], findings)
                 if account := found[name].account:
-                    findings.add_at("how-read", account["place"], "; ".join(in_lines(account)) + ".")
+                    findings.add_at("how-read", account["place"], in_one_line(account))
+                    findings.readings.append({"series": name} | account)
         return found
 
     def former(self, name: str, settings: SeriesSettings, layer: int) -> Observations | None:
@@ -64,7 +65,7 @@ class Sources:
         self, name: str, settings: SeriesSettings, owner: int, names: Names, findings: Findings
     ) -> Observations:
         if is_cube(settings.file):
-            cube = read_cube(settings, names, self._components, findings)
+            cube = read_cube(settings, names, self._components)
             return replace(cube, cells=without_site_sums(cube.cells, cube.place, Left(), is_gas=name in METERED))
         grouped = self._with_former_groups(name, settings, owner, names, findings)
         return grouped or read_observations(settings, names, self._components, findings, _purpose(name))

@@ -1,6 +1,7 @@
 """One block of a table, cell by cell: what each value is of, and its number in our units."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, cached_property
 from math import nan
@@ -17,6 +18,7 @@ from inventory.tables.parts import Observation
 from inventory.tables.periods import Period, part_of_year, read_periods
 from inventory.tables.roles import HEADINGS, QUARTERS
 from inventory.tables.site_types import site_kind, site_type_advice
+from inventory.tables.spelling import plain
 from inventory.tables.table import Merged, heading_key, text_of
 from inventory.tables.unit_sources import UnitSources
 from inventory.tables.years import Line
@@ -36,9 +38,24 @@ class Block:
         self.units = UnitSources(layout)
         self.flagged = 0
         self._ignored = set(map(fold, self.source.ignore))
+        self._keep_twins_apart()
         # Labels repeat on every row, so each is worked out once.
         self._region = cache(self._find_region)
         self._component = cache(lambda name: components.resolve(self.names.meaning(name)))
+
+    def _keep_twins_apart(self) -> None:
+        """Two names that differ by an accent, and have values for the same year, are two places."""
+        self.names.keep_apart(own.region for own in self.layout.values if own.region)
+        if self.names.is_open and "region" in self.keys:
+            labels = self.layout.roles.labels(self.keys["region"])
+            if len(set(map(plain, labels))) < len(labels):
+                together: dict[Cell, set[str]] = defaultdict(set)
+                for _, cells in self.layout.rows:
+                    together[cells[self.keys["year"]] if "year" in self.keys else ""].add(
+                        text_of(cells[self.keys["region"]])
+                    )
+                for own in together.values():
+                    self.names.keep_apart(label for label in labels if label in own)
 
     @cached_property
     def _periods(self) -> dict[str, Period | None]:

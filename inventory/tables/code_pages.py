@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from charset_normalizer import from_bytes
 
-from inventory.tables.spelling import likelihood
+from inventory.tables.likelihood import likelihood
 
 _WESTERN = "fr de es pt it nl sv da no fi is ca en"
 _CENTRAL = "pl cs sk hu sl hr ro sq"

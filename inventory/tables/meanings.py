@@ -112,7 +112,8 @@ FILLERS = frozenset(
     """and or of the to in at on by for from with as into sent total other all annual annually yearly net gross
     wet fresh solid municipal msw household domestic waste refuse garbage sanitary controlled open material
     materials site sites energy without data figures values numbers estimated estimate provisional rounded
-    approx metric reported each year und der die das zur auf insgesamt et de des du en mis mise y la el los a e di""".split()
+    approx metric reported each year und der die das zur auf insgesamt
+    et de des du en mis mise y la el los a e di""".split()
 )
 _OF_WHICH = re.compile(
     r"[-–—• ]*\(?(?:of which|o/w|thereof|incl(?:uding|\.)|davon|darunter|dar\.|dont|d[eo]l? "

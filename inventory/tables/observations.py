@@ -163,8 +163,9 @@ def _duplicate(block: Block, key: tuple[Line, Period], earlier: Observation, fou
     if earlier.row < table.header_row:
         return InputError(f"{start} A second table begins in row {table.header_row}. Give each a file or a sheet.")
     differing = block.differences(earlier.row, found.row)
+    start += f" They differ under {listing(map(repr, differing))}." * bool(differing)
     return InputError(
-        f"{start}{f' They differ under {listing(map(repr, differing))}.' * bool(differing)} Delete one, choose rows with "
+        f"{start} Delete one, choose rows with "
         '`where`, name in columns.part the column whose rows add up, or set repeated_rows to "sum" or "mean".'
     )
 

@@ -75,5 +75,9 @@ def in_lines(record: Mapping[str, Any]) -> list[str]:
     return [*lines, *record["remarks"], f"yearly {record['yearly']} in {record['yearly_unit']}, {years}"]
 
 
+def in_one_line(record: Mapping[str, Any]) -> str:
+    return ". ".join(line[0].upper() + line[1:] if n else line for n, line in enumerate(in_lines(record))) + "."
+
+
 def amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"

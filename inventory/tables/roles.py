@@ -46,7 +46,8 @@ _REMARKS = re.compile(
     r"(?:source(?:id|s)?|(?:foot)?notes?|comments?|remarks?.*|grade|来源|备注|anmerkung(?:en)?|quelle)"
 )
 _IDENTIFIER = re.compile(
-    r"(?:.*[ _])?(?:id|codes?|no\.?|nr\.?|rank|lat|latitude|lon|long|longitude|decimals|flags?|status|coordinate|序号|代码)|#",
+    r"(?:.*[ _])?(?:id|codes?|no\.?|nr\.?|rank|lat|latitude|lon|long|longitude|"
+    r"decimals|flags?|status|coordinate|序号|代码)|#",
     re.IGNORECASE,
 )
 _WASTES = {fold(own) for name, others in WASTE_NAMES.items() for own in (name, *others)}

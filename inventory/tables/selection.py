@@ -7,6 +7,7 @@ from inventory.tables.meanings import Purpose
 from inventory.tables.names import fold
 from inventory.tables.reading import Left
 from inventory.tables.roles import Roles, is_fates
+from inventory.tables.spelling import accented
 from inventory.tables.statements import statement
 from inventory.tables.table import Table, heading_key, text_of
 from inventory.tables.units import readings
@@ -19,7 +20,8 @@ def picked(table: Table, rows: list[Line], column: int, wanted: list[str | int],
     chosen = set()
     for value in map(str, wanted):
         key = fold(str(clean(value)))
-        found = {text for text in present if key == fold(text)}
+        found = {text for text in present if accented(str(clean(value))) == accented(text)}
+        found = found or {text for text in present if key == fold(text)}
         # It may lack the unit, or be one half of SDMX's "code: label".
         found = found or {text for text in present if key in (heading_key(text), *map(fold, text.split(":", 1)))}
         if not found:

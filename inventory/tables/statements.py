@@ -11,7 +11,10 @@ from inventory.tables.units import DAY, MASS, MONTH, PERSON, Unit, is_scaled, re
 
 LONGEST_TEXT, LONGEST_UNIT = 400, 9
 _SEGMENT = re.compile(r"[(\[]([^()\[\]]*)[)\]]|((?:[^()\[\];:|,=\n]|(?<=\d),(?=\d{3}))+)")
-_EASTERN = r"[十百千万萬亿億천만억백]*(?:公?[吨噸]|トン|톤|千克|公斤|[平立]方米)|[十百千万萬亿億천만억백]+[人元円명]|单位|単位|단위"
+_EASTERN = (
+    r"[十百千万萬亿億천만억백]*(?:公?[吨噸]|トン|톤|千克|公斤|[平立]方米)|"
+    r"[十百千万萬亿億천만억백]+[人元円명]|单位|単位|단위"
+)
 _TOKEN = re.compile(rf"{_EASTERN}|\d+(?:[,.]\d{{3}})+\S*|[/%,×]|(?:(?!{_EASTERN})[^\s_/%,×])+")
 _COMPARISON = frozenset(
     "than over above under below least most exceeding to and als über unter plus moins más > < ≥ ≤ - –".split()

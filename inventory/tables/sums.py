@@ -70,7 +70,8 @@ def _doubts(found: list[Found], labels: list[str], rows: list[int], place: str) 
         yield finding_at("subtotals-left-out", place, f"{what} Are they? {_SETTLE}")
     for own in of(Why.MAYBE_PART):
         what = (
-            f"'{labels[own.label]}' follows an 'of which' row, and is added to '{labels[own.others[0]]}'. If it is part "
+            f"'{labels[own.label]}' follows an 'of which' row, and is added to "
+            f"'{labels[own.others[0]]}'. If it is part "
             'of that too, list it under `ignore`. If not, set subtotals = "skip".'
         )
         yield finding_at("subtotals-left-out", f"{place}, row {rows[own.label]}", what)

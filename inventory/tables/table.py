@@ -28,8 +28,10 @@ from inventory.words import listing, suggest
 __all__ = ["Merged", "Table", "heading_key", "read_table", "read_tables", "stated_unit", "text_of"]
 
 _NOTE = re.compile(
-    r"#|\*|(?:foot)?notes?\b ?\d* ?[:.]|(?:data )?(?:sources?|quelle|fuente|fonte|bron|źródło|zdroj|источник|примечание|"
-    r"anmerkung|nota|units?) ?:|(?:注|备注|附注|说明|数据来源|资料来源|来源|出典|자료) ?[:\d]|data from database|last updated|"
+    r"#|\*|(?:foot)?notes?\b ?\d* ?[:.]|(?:data )?(?:sources?|quelle|fuente|fonte|"
+    r"bron|źródło|zdroj|источник|примечание|"
+    r"anmerkung|nota|units?) ?:|(?:注|备注|附注|说明|数据来源|资料来源|来源|出典|자료) ?[:\d]|"
+    r"data from database|last updated|"
     r"(?:\(?(?:\d|[a-z])\)|\d) ?[^\W\d]+ ?[^\d]*[.]$",
     re.IGNORECASE,
 )

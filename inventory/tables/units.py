@@ -134,7 +134,8 @@ _YEAR = "years?|annum"
 _SUBSTANCE = re.compile(r"(?: of)? (?:wet mass|wet weight|wet|waste|msw|ch4|methane)\b|\bwet (?=t)", re.IGNORECASE)
 # Money of one currency counts as one unit, whatever its price base.
 _PRICES = re.compile(
-    r"\b(?:at )?(?:constant|current|real|nominal|chained)\b(?: (?:19|20)\d\d)?(?: prices)?|\b(?:19|20)\d\d(?: prices)?(?= \D)",
+    r"\b(?:at )?(?:constant|current|real|nominal|chained)\b(?: (?:19|20)\d\d)?(?: "
+    r"prices)?|\b(?:19|20)\d\d(?: prices)?(?= \D)",
     re.IGNORECASE,
 )
 

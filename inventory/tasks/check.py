@@ -21,6 +21,7 @@ class Checked:
     notes: list[str]  # how each file was read
     coverage: pd.DataFrame  # for each stream and region, the years by how they were obtained
     findings: list[dict[str, Any]] = field(default_factory=list)  # all three kinds, as run.json has them
+    readings: list[dict[str, Any]] = field(default_factory=list)  # the account of each series that was read
 
 
 def check(project: PathLike) -> Checked:
@@ -31,7 +32,12 @@ def check(project: PathLike) -> Checked:
         coverage = _coverage(loaded)
         checked_run(loaded, findings)
     return Checked(
-        findings.problems, findings.warnings, findings.notes, coverage, [own.as_record() for own in findings]
+        findings.problems,
+        findings.warnings,
+        findings.notes,
+        coverage,
+        [own.as_record() for own in findings],
+        findings.readings,
     )
 
 

@@ -189,8 +189,11 @@ def test_a_subtotal_is_not_added_to_its_cities(work, subtotal):
 @pytest.mark.parametrize(
     ("table", "expected"),
     [
-        (deposits("AB") + deposits(["Insgesamt"], value=lambda year: 200), "'Insgesamt' is the sum of the others"),
-        (deposits().replace("value", "value (thousands)"), "'thousands' in 'value (thousands)' is no known unit"),
+        (
+            deposits("AB") + deposits(["Bundesgebiet"], value=lambda year: 200),
+            "'Bundesgebiet' is the sum of the others",
+        ),
+        (deposits().replace("value", "value (wt)"), "'wt' in 'value (wt)' is no known unit"),
         (deposits() + "# 1 cell,2000,food,5\n", "row 7: '# 1 cell' was read as a note"),
     ],
 )
@@ -214,7 +217,7 @@ def test_notation_keys_and_namibia(work):
         ("region,year,value\nHebei,2000,12a\n", "row 2.*not a number"),
         ("region,year,value\nHebei,2000,1,5\n", "row 2.*more cells"),
         ("region,year,value,note\nHebei,2000,1,été\n".encode() + b"Henan,2000,1,\xff\n", "line 3, is not utf-8"),
-        ("region,2000*,2001,2002\nHebei,9,1,1\n", "stands among the years"),
+        ("region,2000 (Jan-Jun),2001,2002\nHebei,9,1,1\n", "stands among the years"),
         ("region,year,waste,deposited\nHebei,2000,9,1\n", "which column holds the values"),
         ("", "empty"),
     ],

@@ -14,6 +14,7 @@ from inventory.publish.method import equations, timing
 from inventory.publish.report.explorer import explorer_data
 from inventory.results.references import beside_references, describe
 from inventory.results.results import Results
+from inventory.tables.reading import amount
 from inventory.words import listing, significant
 
 # Observed is dark, and the further from an observation the warmer.
@@ -46,6 +47,8 @@ def write_report(results: Results, path: Path) -> None:
         equations=equations(results.model),
         coverage=_coverage(results),
         site_types=_site_types(results),
+        readings=results.record.get("readings", []),
+        amount=amount,
         flags=[
             (flag.label, FLAG_COLOURS[flag])
             for flag in Flag
