@@ -26,7 +26,6 @@ _OF_TABLE = (
     tables.co2_equivalent,
     tables.other_quantity,
     tables.three_decimals,
-    tables.incomplete_year,
     tables.site_types_as_regions,
     tables.small_per_cents,
     tables.doubtful_sums,
@@ -34,6 +33,7 @@ _OF_TABLE = (
     tables.site_type_assumed,
 )
 _OF_SERIES = (
+    series.incomplete_year,
     series.jump,
     series.unmarked_total,
     series.regions_miss_total,

@@ -11,7 +11,7 @@ from inventory.model.plan import Row
 from inventory.project.definition import Member, Miss, MissKind, ScopedRow
 from inventory.project.inheritance import series_tables
 from inventory.project.project import Project
-from inventory.tables.units import conversion
+from inventory.tables.language.units import conversion
 from inventory.words import listing
 
 

@@ -51,7 +51,11 @@ def jump(name: str, own: Inflows) -> Iterator[Finding]:
 
 def unmarked_total(name: str, own: Inflows) -> Iterator[Finding]:
     """A region or component that is the sum of two or more others in every year."""
-    if (series := _typed(name, own)) is None or not series.unit.is_amount:
+    if (
+        (series := _typed(name, own)) is None
+        or not series.unit.is_amount
+        or own.member.inputs.series[name].subtotals == "none"
+    ):
         return
     values = np.nan_to_num(series.values[:, :, :-1])
     by_component = np.stack([values[:, series.columns_of(c)].sum(axis=(1, 2)) for c in series.components], axis=1)
@@ -132,3 +136,14 @@ def site_type_extrapolated(name: str, own: Inflows) -> Iterator[Finding]:
             "If there was none of it then, write NO."
         )
         yield finding_at("site-type-extrapolated", series.place, what, years=years)
+
+
+def incomplete_year(name: str, own: Inflows) -> Iterator[Finding]:
+    found = own.member.inputs.observations[name]
+    if within := [pair for pair in found.incomplete_years if own.years[0] <= pair[1] <= own.years[-1]]:
+        regions, years = zip(*within, strict=True)
+        what = (
+            f"months are missing from {year_spans(years)} for {listing(dict.fromkeys(regions))}. An incomplete year "
+            'is a gap, unless absent = "zero" says that the absent months had nothing.'
+        )
+        yield finding_at("incomplete-year", found.place, what, regions, years)

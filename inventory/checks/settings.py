@@ -7,8 +7,8 @@ from inventory.model.methods import METHODS
 from inventory.project.definition import Member
 from inventory.project.inheritance import table
 from inventory.project.project import Project
+from inventory.tables.language.site_types import site_kind
 from inventory.tables.names import fold, is_total
-from inventory.tables.site_types import site_kind
 from inventory.words import listing, nearest
 
 

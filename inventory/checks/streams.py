@@ -1,6 +1,6 @@
 """Waste that is missing from the streams, left out of them, or counted twice."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -13,9 +13,9 @@ from inventory.model.recovery import METERED
 from inventory.project.factors import Mix
 from inventory.project.fill import Inflows
 from inventory.project.project import Project
+from inventory.tables.language.units import TONNE
 from inventory.tables.names import TOTAL
 from inventory.tables.observations import Observations
-from inventory.tables.units import TONNE
 from inventory.words import listing, year_spans
 
 MOST_GAPS = 12
@@ -53,10 +53,17 @@ def series_gap(own: Inflows) -> Iterator[Finding]:
         columns = [series.by_region(n, own.years, spread=False)[0] for n in range(len(series.columns))]
         gaps[series.name] = np.isnan(np.stack(columns, axis=1))
     for name, cells in gaps.items():
-        yield from _gaps_in_words(own.statistics.filled[name], cells & own.kept, own.years)
+        yield from _gaps_in_words(
+            own.statistics.filled[name],
+            cells & own.kept,
+            own.years,
+            set(own.member.inputs.observations[name].incomplete_years),
+        )
 
 
-def _gaps_in_words(series: Series, gaps: Array, years: Array) -> Iterator[Finding]:
+def _gaps_in_words(
+    series: Series, gaps: Array, years: Array, incomplete: Collection[tuple[str, int]]
+) -> Iterator[Finding]:
     """One problem for each set of missing years, with the regions that share it."""
     alike: dict[bytes, list[tuple[int, int]]] = {}
     for column, region in np.argwhere(gaps.any(axis=0)):
@@ -65,7 +72,9 @@ def _gaps_in_words(series: Series, gaps: Array, years: Array) -> Iterator[Findin
         missing = years[gaps[:, *cells[0]]]
         place = series.at(missing[0] - series.years[0], *cells[0])
         remedy = 'Add the values, name a rule in `fill`, or set absent = "zero" if absent rows mean no waste.'
-        if place != series.place:
+        if (series.regions[cells[0][1]], missing[0]) in incomplete or (TOTAL, missing[0]) in incomplete:
+            remedy = 'The year is incomplete: add its months, name a rule in `fill`, or set absent = "zero".'
+        elif place != series.place:
             remedy = "The cell is marked as missing: give a value (NO for zero), or name a rule in `fill`."
         elif series.is_national and len(series.regions) > 1:
             remedy = "It has only a total: complete that with `fill`, and share it out with `share_by`."

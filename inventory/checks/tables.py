@@ -7,12 +7,12 @@ from inventory.errors import Finding, finding_at
 from inventory.model.recovery import METERED
 from inventory.model.site_types import MANAGED
 from inventory.project.settings import DEPOSITS
-from inventory.tables.meanings import Topic, topics
+from inventory.tables.language.meanings import Topic, topics
+from inventory.tables.language.site_types import site_kind
 from inventory.tables.names import TOTAL
 from inventory.tables.observations import Observations
 from inventory.tables.parts import ROUNDING, Doubt
-from inventory.tables.site_types import site_kind
-from inventory.words import listing, year_spans
+from inventory.words import listing
 
 _DOUBTS = {
     Doubt.LEFT_OUT: "parts are missing, so their sums leave them out.",
@@ -57,16 +57,6 @@ def site_type_assumed(name: str, found: Observations) -> Iterator[Finding]:
             "or map your word to one under [names]."
         )
         yield finding_at("site-type-assumed", found.place, what, (w[0] for w in managed), (w[1] for w in managed))
-
-
-def incomplete_year(name: str, found: Observations) -> Iterator[Finding]:
-    if found.incomplete_years:
-        regions, years = zip(*found.incomplete_years, strict=True)
-        what = (
-            f"{year_spans(years)} lacks some of its months for {listing(dict.fromkeys(regions))}. An incomplete year "
-            'is a gap, unless absent = "zero" says that the absent months had nothing.'
-        )
-        yield finding_at("incomplete-year", found.place, what, regions, years)
 
 
 def _said(found: Observations, subject: set[Topic]) -> list[str]:

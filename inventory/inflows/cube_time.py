@@ -13,7 +13,7 @@ import numpy as np
 from inventory.errors import InputError
 from inventory.inflows.cube_axes import texts
 from inventory.inflows.cube_values import unpacked
-from inventory.tables.numbers import parse_year
+from inventory.tables.language.numbers import parse_year
 from inventory.words import year_spans
 
 _SLACK, _DAY = timedelta(hours=1), timedelta(days=1)

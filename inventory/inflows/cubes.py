@@ -19,14 +19,14 @@ from inventory.inflows.cube_time import step_years
 from inventory.inflows.cube_values import unpacked
 from inventory.inflows.flags import Flag
 from inventory.model.variables import AXES
+from inventory.tables.files.text import check_file
+from inventory.tables.language.site_types import site_kind, site_type_advice
+from inventory.tables.language.units import MONTH, Unit, parse_unit, readings
 from inventory.tables.names import TOTAL, Components, Names
 from inventory.tables.observations import Observations
 from inventory.tables.parts import Observation, Where
 from inventory.tables.reading import Reading
-from inventory.tables.site_types import site_kind, site_type_advice
 from inventory.tables.source import SeriesFile
-from inventory.tables.text import check_file
-from inventory.tables.units import MONTH, Unit, parse_unit, readings
 from inventory.words import listing
 
 _ROLES = (*AXES, "site_type")

@@ -9,10 +9,10 @@ import numpy as np
 from inventory.inflows.cubes import Cube
 from inventory.inflows.flags import Flag
 from inventory.model.decay import Array
+from inventory.tables.language.units import Unit
 from inventory.tables.names import TOTAL
 from inventory.tables.observations import Observations
 from inventory.tables.parts import Where
-from inventory.tables.units import Unit
 
 
 class Column(NamedTuple):

@@ -17,8 +17,8 @@ from inventory.inflows.share import Sharing, share_out
 from inventory.inflows.site_types import in_site_types
 from inventory.model.decay import Array
 from inventory.model.recovery import METERED
+from inventory.tables.language.units import parse_unit
 from inventory.tables.observations import Observations
-from inventory.tables.units import parse_unit
 from inventory.words import suggest
 
 

@@ -14,7 +14,7 @@ from inventory.inflows.series import Series
 from inventory.inflows.settings import Stream
 from inventory.model.decay import Array
 from inventory.model.recovery import part_of
-from inventory.tables.units import DAY, MONTH, TONNE, Unit
+from inventory.tables.language.units import DAY, MONTH, TONNE, Unit
 from inventory.words import listing, suggest
 
 SHARE_ROUNDING = 0.02

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from inventory.errors import Findings, InputError
+from inventory.tables.language.units import conversion
 from inventory.tables.names import Components
 from inventory.tables.source import TableFile
 from inventory.tables.table import read_table, stated_unit, text_of
-from inventory.tables.units import conversion
 
 ANY_UNIT = ""
 

@@ -12,7 +12,7 @@ from inventory.model.plan import Row
 from inventory.model.recovery import METERED
 from inventory.project.resolve import Inputs, Resolved
 from inventory.project.settings import Settings
-from inventory.tables.units import readings
+from inventory.tables.language.units import readings
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

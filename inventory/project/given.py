@@ -14,8 +14,8 @@ from inventory.project.holdings import Holdings
 from inventory.project.layers import Layer
 from inventory.project.materials import material_rows
 from inventory.project.rows import read_rows
+from inventory.tables.language.site_types import site_kind, site_type_advice
 from inventory.tables.names import TOTAL, Names, fold
-from inventory.tables.site_types import site_kind, site_type_advice
 
 
 class Tier(IntEnum):

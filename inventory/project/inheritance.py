@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from inventory.project.settings import DEPOSITS
+from inventory.tables.language.units import conversion
 from inventory.tables.source import SeriesFile, as_list
-from inventory.tables.units import conversion
 
 Keys = Mapping[str, Any]
 _HOW_TO_READ = set(SeriesFile.model_fields) - {"absent"}

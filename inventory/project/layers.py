@@ -12,9 +12,9 @@ from inventory.project.inheritance import Keys, inherit, table
 from inventory.project.settings import LAYERED, RowKeys, Settings
 from inventory.project.validation import validate
 from inventory.spatial.boundaries import BUNDLED
+from inventory.tables.files.text import read_toml
+from inventory.tables.language.spelling import accented
 from inventory.tables.source import as_list
-from inventory.tables.spelling import accented
-from inventory.tables.text import read_toml
 from inventory.version import FORMAT
 from inventory.words import suggest
 

@@ -19,7 +19,7 @@ from inventory.model.site_types import ANY, in_order
 from inventory.project.axes import Axes, Placed
 from inventory.project.parameters import ParameterTable
 from inventory.project.scopes import Clash
-from inventory.tables.units import DAY
+from inventory.tables.language.units import DAY
 
 
 class MeteredGas(NamedTuple):

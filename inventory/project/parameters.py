@@ -17,8 +17,8 @@ from inventory.project.defaults import default_rows
 from inventory.project.definition import ONE, SEVERAL, Reach, ScopedRow
 from inventory.project.materials import default_material_rows
 from inventory.project.scopes import Decision, Entry, decide
+from inventory.tables.language.units import DAY, readings
 from inventory.tables.names import fold
-from inventory.tables.units import DAY, readings
 
 DEFAULTS = 0  # their layer
 

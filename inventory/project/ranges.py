@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from inventory.errors import Finding, Findings, InputError, finding_at
 from inventory.model.parameters import Parameter
-from inventory.tables.cells import Cell
+from inventory.tables.files.cells import Cell
+from inventory.tables.files.workbooks import PerCent
+from inventory.tables.language.units import conversion
 from inventory.tables.table import Table, stated_unit, text_of
-from inventory.tables.units import conversion
-from inventory.tables.workbooks import PerCent
 
 NUMBERS = ("value", "end_value", "low", "high")
 _SIGN = re.compile(r"(?:(?P<both>±|\+ ?/? ?[-−–])|(?P<plus>\+)|(?P<minus>[-−–]))? ?")

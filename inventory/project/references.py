@@ -5,11 +5,11 @@ from typing import Any
 
 from inventory.errors import Findings, InputError
 from inventory.model.variables import VARIABLES
+from inventory.tables.language.numbers import parse_year
+from inventory.tables.language.units import TONNE, parse_unit
 from inventory.tables.names import TOTAL, Names
-from inventory.tables.numbers import parse_year
 from inventory.tables.source import TableFile
 from inventory.tables.table import read_table, text_of
-from inventory.tables.units import TONNE, parse_unit
 from inventory.words import suggest
 
 _REQUIRED = ("variable", "year", "value", "unit", "source")

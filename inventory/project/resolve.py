@@ -22,10 +22,10 @@ from inventory.project.settings import DEPOSITS, Component, Settings
 from inventory.project.sources import Sources, in_model_units
 from inventory.project.vocabulary import Respelling, declared_parameters, first_of, of_nations, respellings, spellings
 from inventory.spatial.boundaries import user_shapes
+from inventory.tables.files.text import check_file
+from inventory.tables.language.units import FRACTION, Unit, parse_unit
 from inventory.tables.names import TOTAL, Components, Names, bundled_names, fold, is_total
 from inventory.tables.observations import Observations
-from inventory.tables.text import check_file
-from inventory.tables.units import FRACTION, Unit, parse_unit
 from inventory.words import suggest
 
 if TYPE_CHECKING:

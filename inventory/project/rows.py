@@ -11,12 +11,12 @@ from inventory.model.parameters import PARAMETERS, Parameter
 from inventory.model.plan import Row
 from inventory.model.variables import AXES
 from inventory.project.ranges import NUMBERS, read_numbers
-from inventory.tables.cells import Cell
+from inventory.tables.files.cells import Cell
+from inventory.tables.language.numbers import parse_year
+from inventory.tables.language.units import DAY, conversion, readings
 from inventory.tables.names import fold
-from inventory.tables.numbers import parse_year
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, heading_key, read_table, stated_unit, text_of
-from inventory.tables.units import DAY, conversion, readings
 from inventory.words import suggest
 
 DISTRIBUTIONS = ("normal", "lognormal", "triangular", "uniform")

@@ -12,13 +12,13 @@ from inventory.model.recovery import METERED
 from inventory.project.inheritance import series_tables, table
 from inventory.project.layers import Layer
 from inventory.project.settings import DEPOSITS
-from inventory.tables.meanings import Purpose
+from inventory.tables.language.meanings import Purpose
+from inventory.tables.language.units import parse_unit
 from inventory.tables.names import Components, Names
 from inventory.tables.observations import Observations, read_observations
 from inventory.tables.reading import Left, in_one_line
-from inventory.tables.site_sums import without_site_sums
+from inventory.tables.series.site_sums import without_site_sums
 from inventory.tables.source import SeriesFile
-from inventory.tables.units import parse_unit
 
 
 class Sources:

@@ -14,9 +14,9 @@ from inventory.model.recovery import METERED
 from inventory.project.inheritance import Keys, series_tables, table
 from inventory.project.layers import Layer
 from inventory.project.settings import DEPOSITS
+from inventory.tables.language.spelling import Aliases
+from inventory.tables.language.units import parse_unit
 from inventory.tables.names import Names, fold
-from inventory.tables.spelling import Aliases
-from inventory.tables.units import parse_unit
 
 
 class Respelling(NamedTuple):

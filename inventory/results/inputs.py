@@ -12,7 +12,7 @@ from inventory.model.site_types import ANY, UNCATEGORISED, SiteAxis
 from inventory.results.cubes import to_model
 from inventory.results.parameters import ANY_METER
 from inventory.results.results import Results
-from inventory.tables.units import Unit, parse_unit
+from inventory.tables.language.units import Unit, parse_unit
 
 
 def run_on_axes(results: Results, other: Results, axes: dict[str, list[object]], sites: SiteAxis) -> Run:

@@ -13,8 +13,8 @@ from inventory.model.flows import Model
 from inventory.model.variables import CO2E, VARIABLES, gwp_label
 from inventory.results.site_types import all_uncategorised
 from inventory.spatial.boundaries import bundled_shapes
+from inventory.tables.language.spelling import accented, plain
 from inventory.tables.names import TOTAL
-from inventory.tables.spelling import accented, plain
 from inventory.words import suggest
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from inventory.errors import Findings, InputError
 from inventory.spatial.boundary_files import AREAS, read_features
 from inventory.spatial.boundary_files import BoundaryFile as BoundaryFile
 from inventory.spatial.boundary_keys import is_placeholder, keys_twice
-from inventory.tables.cells import clean
+from inventory.tables.files.cells import clean
 from inventory.tables.names import DATA, TOTAL, Names, bundled_names
 from inventory.tables.table import text_of
 from inventory.words import listing, suggest

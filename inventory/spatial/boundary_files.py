@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from inventory.errors import Findings, InputError
+from inventory.tables.files.text import check_file, decode, read_bytes
 from inventory.tables.source import Section
-from inventory.tables.text import check_file, decode, read_bytes
 from inventory.words import listing, suggest
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import numpy as np
 from inventory import limits
 from inventory.errors import InputError
 from inventory.model.decay import Array
-from inventory.tables.text import check_file
+from inventory.tables.files.text import check_file
 from inventory.words import listing
 
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
 from inventory.spatial.footprint import Footprint
 from inventory.spatial.grid import Axis, Grid
+from inventory.tables.files.text import check_file
 from inventory.tables.names import DATA
-from inventory.tables.text import check_file
 
 URBAN = DATA / "urban.tif"
 # Finer rasters are averaged to this, which is a fifth of our finest cell.

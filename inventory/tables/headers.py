@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
 from inventory.errors import InputError
-from inventory.tables.cells import Cell, Line, Sheet
-from inventory.tables.languages import IN
+from inventory.tables.files.cells import Cell, Line, Sheet
+from inventory.tables.language.lexicon import IN
+from inventory.tables.language.numbers import is_key, looks_numeric, parse_year
+from inventory.tables.language.periods import parse_period, part_of_year
+from inventory.tables.language.statements import split_label, statement
+from inventory.tables.language.units import readings
 from inventory.tables.names import fold
-from inventory.tables.numbers import is_key, looks_numeric, parse_year
-from inventory.tables.periods import parse_period, part_of_year
-from inventory.tables.statements import split_label, statement
-from inventory.tables.units import readings, scales
 
 HEADER_SEARCH_ROWS = 100
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,20})[)\]]\s*$")
@@ -81,14 +81,14 @@ def find_header(sheet: Sheet, known: set[str], wanted: int | None) -> Line:
 def is_second_row(header: Sequence[Cell], cells: Sequence[Cell]) -> bool:
     """True for a row of units or of subheadings: it has no numbers, and no label of its own."""
     texts = [text_of(cell) for cell in cells if not _NO_UNIT.fullmatch(text_of(cell))]
-    if any((looks_numeric(text) and not (scales(text) and len(text) > 2)) or is_key(text) for text in texts):
+    if any(looks_numeric(text) or is_key(text) or parse_year(text) for text in texts):
         return False
-    if all(_is_unit(text) for text in texts):
-        return True
     at = next(i for i, cell in enumerate(header) if cell != "")
     below = text_of(cells[at]) if at < len(cells) else ""
-    is_unlabelled = _NO_UNIT.fullmatch(below) or below.casefold().strip(":") in IN or below == header[at]
-    return bool(is_unlabelled) and not any(map(parse_year, texts))
+    if below.casefold().strip(":") in IN or below == header[at] or not re.search(r"\w", below):
+        return True
+    # A region with no values may be called A, NA or T.
+    return bool(texts) and all(map(_is_unit, texts)) and (below not in texts or len(below) > 2 or len(texts) > 1)
 
 
 def is_upper_row(cells: Sequence[Cell], header: Sequence[Cell]) -> bool:

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
-from inventory.tables.countries import Countries
-from inventory.tables.spelling import Aliases, accented, may_be_one, plain
-from inventory.tables.spelling import fold as fold
-from inventory.tables.totals import is_total as is_total
+from inventory.tables.language.countries import Countries
+from inventory.tables.language.spelling import Aliases, accented, may_be_one, plain
+from inventory.tables.language.spelling import fold as fold
+from inventory.tables.language.totals import is_total as is_total
 from inventory.words import listing
 
 DATA = Path(__file__).parent.parent / "data"

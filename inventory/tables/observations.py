@@ -11,20 +11,20 @@ from math import isnan
 from typing import Any
 
 from inventory.errors import Findings, InputError
-from inventory.tables.account import account_of, report_doubts
-from inventory.tables.block import Block, Skip
-from inventory.tables.blocks import blocks_of
-from inventory.tables.meanings import Purpose
+from inventory.tables.language.meanings import Purpose
+from inventory.tables.language.periods import Period
+from inventory.tables.language.units import FRACTION, MONTH, PER_CENT, Unit, parse_unit
 from inventory.tables.names import TOTAL, Components, Names
 from inventory.tables.parts import Doubt, Observation, Where, summed
-from inventory.tables.periods import Period
 from inventory.tables.reading import Left, Reading
-from inventory.tables.site_sums import without_site_sums
+from inventory.tables.series.account import account_of, report_doubts
+from inventory.tables.series.block import Block, Skip
+from inventory.tables.series.blocks import blocks_of
+from inventory.tables.series.double_counts import COMPONENT, PART, REGION, Key, without_sums
+from inventory.tables.series.site_sums import without_site_sums
+from inventory.tables.series.years import Line, in_years
 from inventory.tables.source import SeriesFile
-from inventory.tables.sums import COMPONENT, PART, REGION, Key, without_sums
 from inventory.tables.table import text_of
-from inventory.tables.units import FRACTION, MONTH, PER_CENT, Unit, parse_unit
-from inventory.tables.years import Line, in_years
 from inventory.words import listing
 
 MOST_PROBLEMS = 1000

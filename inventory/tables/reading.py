@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from math import isnan
 from typing import Any
 
+from inventory.tables.language.units import Unit
 from inventory.tables.names import TOTAL
 from inventory.tables.parts import Observation, Where
-from inventory.tables.units import Unit
 from inventory.words import listing, year_spans
 
 

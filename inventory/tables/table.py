@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from inventory.errors import Findings, InputError
-from inventory.tables.cells import Cell, Line, Sheet, read_sheets
+from inventory.tables.files.cells import Cell, Line, Sheet, read_sheets
 from inventory.tables.headers import (
     filled,
     find_header,
@@ -20,8 +20,8 @@ from inventory.tables.headers import (
     stated_unit,
     text_of,
 )
+from inventory.tables.language.numbers import Key, decimal_mark, looks_numeric, parse_number, parse_year
 from inventory.tables.names import fold
-from inventory.tables.numbers import Key, decimal_mark, looks_numeric, parse_number, parse_year
 from inventory.tables.source import TableFile
 from inventory.words import listing, suggest
 

@@ -9,7 +9,7 @@ import pytest
 from babel import Locale
 
 from inventory import InputError
-from inventory.tables.text import decode, read_toml
+from inventory.tables.files.text import decode, read_toml
 
 
 def table(names):
@@ -73,6 +73,11 @@ def test_doubt_shows_the_readings_and_the_setting_settles_it(work):
 
 
 def test_utf8_does_not_load_the_detector():
-    code = "import sys; from inventory.tables.cells import decode; decode('Győr'.encode(), ''); print(*sys.modules)"
+    code = (
+        "import sys; from inventory.tables.files.cells import decode; decode('Győr'.encode(), ''); print(*sys.modules)"
+    )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert "inventory.tables.text" in loaded and not {"charset_normalizer", "inventory.tables.spelling"} & set(loaded)
+    assert "inventory.tables.files.text" in loaded and not {
+        "charset_normalizer",
+        "inventory.tables.language.spelling",
+    } & set(loaded)

@@ -9,7 +9,7 @@ from babel import Locale
 from support import DEPOSITS, HEAD, ROOT, deposits, total
 
 from inventory import InputError
-from inventory.tables.countries import _LANGUAGES
+from inventory.tables.language.countries import _LANGUAGES
 from inventory.tables.names import TOTAL, Names, bundled_names, is_total
 
 
@@ -121,7 +121,7 @@ def test_no_country_has_two_numbers():
 
 
 def test_the_ready_projects_load_no_languages():
-    script = "import inventory\nfrom inventory.tables import countries\n"
+    script = "import inventory\nfrom inventory.tables.language import countries\n"
     script += "inventory.check('china'), inventory.check('world')\nprint(countries._translations.cache_info().misses)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True).stdout.split() == [b"0"]
 

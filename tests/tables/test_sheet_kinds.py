@@ -14,9 +14,9 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 from inventory import InputError, limits
-from inventory.tables.cells import Span, clean, read_sheets
-from inventory.tables.number_formats import shown
-from inventory.tables.workbooks import Formatted, PerCent
+from inventory.tables.files.cells import Span, clean, read_sheets
+from inventory.tables.files.number_formats import shown
+from inventory.tables.files.workbooks import Formatted, PerCent
 
 
 def zipped(files):

@@ -3,7 +3,7 @@
 import pytest
 from support import DEPOSITS, IPCC, codes, table
 
-from inventory.tables.site_types import site_kind
+from inventory.tables.language.site_types import site_kind
 
 TOML = IPCC + DEPOSITS + 'fill = "hold"\n'
 K = "parameter,value\nk,0.1\n"

@@ -13,8 +13,8 @@ from inventory.model.sensitivity import spearman
 from inventory.model.variables import gwp_label
 from inventory.per_tonne.life_cycle import balance as model
 from inventory.project.validation import Validated, validate
+from inventory.tables.files.text import read_toml
 from inventory.tables.source import PathLike
-from inventory.tables.text import read_toml
 from inventory.words import listing, suggest
 
 MOST_DRAWS = 100_000

@@ -1,0 +1,1 @@
+"""From a table to a series: its layout, its unit, its years, and the rows that count."""

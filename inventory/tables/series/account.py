@@ -1,0 +1,99 @@
+"""What the reader has to say of a table that it has read: its account, and what it did not understand."""
+
+import re
+from collections.abc import Iterator
+
+from inventory.errors import Findings
+from inventory.tables.language.lexicon import IN
+from inventory.tables.language.meanings import is_known_word, topics
+from inventory.tables.language.site_types import site_type_advice
+from inventory.tables.language.statements import statement
+from inventory.tables.language.units import scales
+from inventory.tables.reading import Left, Reading
+from inventory.tables.series.block import Block
+from inventory.tables.table import stated_unit, text_of
+from inventory.words import listing, year_spans
+
+
+def account_of(blocks: list[Block], left: Left, time_rule: str) -> Reading:
+    first, layout = blocks[0].table, blocks[0].layout
+    keys = [f"{role.replace('_', ' ')} in '{first.header[i] or 'the first column'}'" for role, i in layout.keys.items()]
+    later = [block.table.header_row for block in blocks[1:]]
+    headings = [repr(block.table.header[own.index]) for block in blocks for own in block.layout.values]
+    settled = [own for block in blocks for own in block.units.settled.values()]
+    for block in blocks:
+        left.add("it is hidden", block.table.skipped_rows)
+    rows = {row for block in blocks for row, _ in block.table.rows}.union(*left.rows.values())
+    return Reading(
+        form="; ".join(filter(None, [first.how + f" and {listing(later)}" * bool(later), layout.how, ", ".join(keys)])),
+        values=listing(headings) if len(headings) < 5 else f"{len(headings)} columns, {headings[0]} to {headings[-1]}",
+        unit=listing(dict.fromkeys(own.written for own in settled)) or "unknown",
+        unit_from=listing(dict.fromkeys(own.origin for own in settled)) or "nowhere",
+        rows=len(rows),
+        left=dict(left.rows),
+        unused_columns=tuple(dict.fromkeys(heading for block in blocks for heading in _unused(block))),
+        remarks=tuple(filter(None, [time_rule, *_remarks(blocks)])),
+        labels=tuple(dict.fromkeys(block.units.without_ignored(own) for block in blocks for own in _labels(block))),
+        titles=tuple(blocks[0].units.without_ignored(own) for own in (*first.titles, first.header[0])),
+    )
+
+
+def _unused(block: Block) -> list[str]:
+    roles, used = block.layout.roles, {*block.layout.describing, *(own.index for own in block.layout.values)}
+    return [block.table.header[i] for i in (*roles.free, *roles.ignored) if i not in used and roles.labels(i)]
+
+
+def _labels(block: Block) -> Iterator[str]:
+    layout = block.layout
+    yield from (own.label for own in layout.values if not (own.region or own.component or own.site_type))
+    for i in (*layout.describing, *([block.keys["unit"]] if "unit" in block.keys else [])):
+        yield from list(dict.fromkeys(text_of(cells[i]) for _, cells in layout.rows))[:20]
+
+
+def _remarks(blocks: list[Block]) -> Iterator[str]:
+    yield f"decimal mark '{blocks[0].table.decimal or '.'}'"
+    if flagged := sum(block.flagged for block in blocks):
+        yield f"{flagged:,} values with a flag, such as e for estimated, are taken as they are"
+    if rows := [row for block in blocks for row in block.table.footnoted]:
+        yield f"footnote marks in superscript are no part of row {year_spans(rows)}"
+
+
+def report_doubts(blocks: list[Block], skipped: list[str], findings: Findings) -> None:
+    for block in blocks:
+        table, layout = block.table, block.layout
+        for doubt in (*(doubt for own in block.units.settled.values() for doubt in own.doubts), *_odd_brackets(block)):
+            findings.add_at("unknown-unit", table.place, doubt)
+        if heading := layout.roles.unread_site_types:
+            what = f"'{heading}' is not read as site types. If it holds them, name it in columns.site_type."
+            findings.add_at("site-types-not-read", table.place, f"{what} {site_type_advice('')}")
+        if hidden := [table.header[own.index] for own in layout.values if own.index in table.hidden_columns]:
+            what = f"the columns {listing(hidden)} are hidden, and were read. Show them, or list them under `ignore`."
+            findings.add_at("hidden-cells", table.place, what)
+        if not layout.is_sure:
+            others = [table.header[i] for i in layout.roles.free if i in layout.roles.numeric]
+            what = f"of {listing(map(repr, others))}, the values are taken from '{layout.values[0].label}'."
+            findings.add_at("value-column-chosen", table.place, f"{what} Name the right one in columns.value.")
+    if skipped:
+        findings.add_at("rows-skipped", blocks[0].table.place, f"skipped {listing(skipped)}.")
+
+
+def _odd_brackets(block: Block) -> Iterator[str]:
+    """A heading's bracket that holds no word that we know may hold a unit or a scale."""
+    used = listing(dict.fromkeys(own.written for own in block.units.settled.values()))
+    roles, taken = block.layout.roles, {own.index for own in block.layout.values}
+    for i in (i for i in roles.free if i in roles.numeric and i not in taken and not roles.is_identifier(i)):
+        if (
+            len(labels := roles.labels(i)) == 1
+            and labels[0].isdigit()
+            and scales(labels[0]) > [100]
+            and not topics(block.table.header[i])
+        ):
+            yield f"'{block.table.header[i]}' is {labels[0]} throughout. If it is a scale, set columns.multiplier."
+    headings = [own.label for own in block.layout.values if not (own.region or own.site_type)]
+    for heading in dict.fromkeys(map(block.units.without_ignored, headings)):
+        says = statement(heading)
+        stated = stated_unit(says.label) if not says.unknown else ""
+        if stated and not all(
+            is_known_word(word) or word.isdigit() or word.casefold() in IN for word in re.findall(r"\w+", stated)
+        ):
+            yield f"'{stated}' in '{heading}' is no known unit, so the values are read as {used}."

@@ -1,0 +1,121 @@
+"""Everything in a table that speaks of the unit of one cell: its format, row, column, titles and notes."""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+from inventory.errors import InputError
+from inventory.tables.files.cells import Cell
+from inventory.tables.files.workbooks import Formatted
+from inventory.tables.language.statements import Statement, statement
+from inventory.tables.language.units import PER_CENT, Unit, readings, scales
+from inventory.tables.names import fold
+from inventory.tables.series.across import ValueColumn
+from inventory.tables.series.agreement import Settled, Source, settle
+from inventory.tables.series.layout import Layout
+from inventory.tables.series.roles import MOST_LABELS, POWERS
+from inventory.tables.table import heading_key, text_of
+
+MOST_NOTES = 50
+
+
+class UnitSources:
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.table, self.source = layout, layout.roles.table, layout.roles.source
+        self.settled: dict[tuple[object, ...], Settled] = {}
+        self._refused: dict[tuple[object, ...], InputError] = {}
+        roles = layout.roles
+        # Any other text in a row counts if it announces a unit, as "in thousands" does.
+        taken = {*layout.describing, *(own.index for own in layout.values)}
+        asides = [i for i in roles.free if i not in taken and i not in roles.numeric]
+        self._asides = [
+            i for i in asides if any(self._says(own, only_announced=True) for own in roles.labels(i)[:MOST_LABELS])
+        ]
+        self._columns = [roles.keys.get("unit"), roles.keys.get("multiplier"), *layout.describing, *self._asides]
+
+    def without_ignored(self, text: str) -> str:
+        for words in self.source.ignore:
+            text = re.sub(rf"(?<![a-z]){re.escape(words)}(?![a-z])", "", text, flags=re.IGNORECASE) if words else text
+        return text
+
+    def _says(self, text: str, **how: bool) -> Statement:
+        return statement(self.without_ignored(text), **how)
+
+    def context(self, cells: list[Cell]) -> tuple[str, ...]:
+        """The cells of a row that bear on its unit."""
+        return tuple("" if i is None else text_of(cells[i]) for i in self._columns)
+
+    def is_stated(self, column: ValueColumn, context: tuple[str, ...]) -> bool:
+        return bool(self.source.unit) or any(source.says.phrases for source in self._sources(column, context))
+
+    def of_cell(self, row: int, cell: Cell, column: ValueColumn, context: tuple[str, ...], is_per_cent: bool) -> Unit:
+        divisor, words = (cell.divisor, cell.words) if isinstance(cell, Formatted) else (1, "")
+        key = (column.label, context, divisor, words, is_per_cent)
+        if key in self._refused:
+            raise self._refused[key]
+        if key not in self.settled:
+            try:
+                self.settled[key] = self._settle(column, context, divisor, words, is_per_cent)
+            except InputError as error:
+                is_own = any(context[:2]) and self.settled
+                self._refused[key] = InputError(f"{self.table.at(row) if is_own else self.table.place}: {error}")
+                raise self._refused[key] from None
+        return self.settled[key].unit
+
+    def _settle(
+        self, column: ValueColumn, context: tuple[str, ...], divisor: float, words: str, is_per_cent: bool
+    ) -> Settled:
+        sources = list(self._sources(column, context))
+        if words:
+            shown = self._says(f"({words})")
+            # "K" and "M" only say what the format divides by.
+            if divisor != 1 and not shown.phrases:
+                shown = Statement()
+            sources.insert(0, Source("the number format", words, shown))
+        if is_per_cent and not self.source.unit and not any(own.says.phrases for own in sources if own.is_near):
+            return Settled(PER_CENT, "%", "the cells")
+        return settle(sources, self.source.unit, self._multiplier(context[1]), divisor)
+
+    def _sources(self, column: ValueColumn, context: tuple[str, ...]) -> Iterator[Source]:
+        header, described = self.table.header, len(self.layout.describing)
+        if unit := self.without_ignored(context[0]).strip():
+            says = next((Statement((own,)) for own in (unit, *unit.split(":", 1)[::-1]) if readings(own.strip())), None)
+            says = says or statement(f"({unit})")
+            if not (says.phrases or says.scales):
+                raise InputError(f"unknown unit '{unit}'. Correct it, or set `unit` and list it under `ignore`.")
+            yield Source(f"the column '{header[self.layout.keys['unit']]}'", unit, says)
+        is_name = column.region or column.site_type
+        # The name of a place may hold any word, so only its brackets count.
+        label = "".join(re.findall(r"[(\[].*?[)\]]|[,_] ?\w+$", column.label)) if is_name else column.label
+        yield Source("the heading", column.label, self._says(label))
+        for text in context[2 : 2 + described]:
+            yield Source("the row's label", text, self._says(text))
+        for text in context[2 + described :]:
+            yield Source("the remark", text, self._says(text, only_announced=True), is_near=False)
+        yield from self._of_table
+
+    @cached_property
+    def _of_table(self) -> list[Source]:
+        keys, header = self.layout.keys, self.table.header
+        is_stub = 0 not in (own.index for own in self.layout.values) and (
+            0 in keys.values() or 0 in self.layout.describing
+        )
+        corners = [header[0]] if is_stub and keys.get("unit") != 0 else []
+        # The heading of the last column of labels may carry the unit of the columns beside it.
+        corners += [header[i] for role, i in keys.items() if i and role in ("region", "year", "component")]
+        sources = [Source("the corner", text, self._says(text, is_heading=False), False) for text in corners]
+        sources += [Source("the title", t, self._says(t, is_heading=False), False) for t in reversed(self.table.titles)]
+        notes = self.table.notes[:MOST_NOTES]
+        return sources + [
+            Source("the note", t, self._says(t, is_heading=False, only_announced=True), False) for t in notes
+        ]
+
+    def _multiplier(self, text: str) -> float:
+        if fold(text) in ("", "unit", "units"):
+            return 1
+        is_power = heading_key(self.table.header[self.layout.keys["multiplier"]].partition(":")[0]) in map(fold, POWERS)
+        if is_power and (power := re.fullmatch(r"(-?\d|1[0-2])(?::.*)?", text, re.ASCII)):
+            return 10.0 ** int(power[1])
+        if len(sizes := scales(text)) != 1:
+            raise InputError(f"unknown multiplier '{text}'. Use Thousands, Millions or 10^4.")
+        return sizes[0]
