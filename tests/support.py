@@ -61,6 +61,15 @@ def read_series(path, regions=None, names=None, **settings):
     return {where[:3] if where[2] else where[:2]: cell.value for where, cell in found.cells.items()}
 
 
+def damaged(content, random):
+    """A file's bytes with a few of them lost or replaced."""
+    pieces = [b"", b"\n", b"\0", b"\xff", *(own.encode() for own in ', ; " - % = [ 0 1e999 NO IE total 2002 ²'.split())]
+    for _ in range(random.integers(1, 4)):
+        at = random.integers(len(content) + 1)
+        content = content[:at] + pieces[random.integers(len(pieces))] + content[at + random.integers(6) :]
+    return content
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

@@ -61,8 +61,11 @@ def parameter_gap(project: Project) -> Iterator[Finding]:
             gaps = np.broadcast_to(cells & needed.get(name, True) & own.cells(), axes.shape)
             tables = own.member.project.files.layers[-1].row_keys.parameters
             place = listing(table.file for table in tables) or own.member.path
+            files = tuple(str(table.file) for table in tables)
+            is_empty = bool(files) and not any(row.place.startswith(files) for row in project.plan.rows)
+            cause = "the table has no rows below its header, so there is " * is_empty
             for words in axes.describe(gaps):
-                what = f"no {name} for {words}. {_remedy(name, gaps, own, project)}"
+                what = f"{cause}no {name} for {words}. {_remedy(name, gaps, own, project)}"
                 yield finding_at("parameter-gap", place, what, axes.regions_of(gaps), axes.years_of(gaps))
 
 

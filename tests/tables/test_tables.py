@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import DEPOSITS, HEAD, PARAMETERS, Workspace, deposits, read_series
+from support import DEPOSITS, HEAD, PARAMETERS, Workspace, damaged, deposits, read_series
 
 import inventory
 from inventory import InputError, limits
@@ -105,29 +105,7 @@ def test_damaged_files_are_reported_and_never_crash(tmp_path_factory, seed):
         "inventory.toml": toml.encode(),
     }
     name = list(files)[random.integers(3)]
-    pieces = [
-        b"",
-        b",",
-        b";",
-        b'"',
-        b"\n",
-        b"\0",
-        b"\xff",
-        b"-",
-        b"%",
-        b"=",
-        b"[",
-        b"0",
-        b"1e999",
-        b"NO",
-        b"IE",
-        b"total",
-        b"2002",
-        "²".encode(),
-    ]
-    for _ in range(random.integers(1, 4)):
-        at = random.integers(len(files[name]) + 1)
-        files[name] = files[name][:at] + pieces[random.integers(len(pieces))] + files[name][at + random.integers(6) :]
+    files[name] = damaged(files[name], random)
     for name, content in files.items():
         work.write(name, content)
     checked = inventory.check(work.path)
