@@ -25,6 +25,7 @@ _OF_MEMBER = (
 _OF_TABLE = (
     tables.co2_equivalent,
     tables.other_quantity,
+    tables.measures_as_regions,
     tables.three_decimals,
     tables.site_types_as_regions,
     tables.small_per_cents,

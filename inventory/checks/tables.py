@@ -7,8 +7,10 @@ from inventory.errors import Finding, finding_at
 from inventory.model.recovery import METERED
 from inventory.model.site_types import MANAGED
 from inventory.project.settings import DEPOSITS
-from inventory.tables.language.meanings import Topic, topics
+from inventory.tables.language.meanings import Topic, is_only_a_fate, is_understood, topics
+from inventory.tables.language.periods import part_of_year
 from inventory.tables.language.site_types import site_kind
+from inventory.tables.language.statements import statement
 from inventory.tables.names import TOTAL
 from inventory.tables.observations import Observations
 from inventory.tables.parts import ROUNDING, Doubt
@@ -79,11 +81,13 @@ def other_quantity(name: str, found: Observations) -> Iterator[Finding]:
         use, other = (Topic.FLARED, Topic.ENERGY) if name == METERED[0] else (Topic.ENERGY, Topic.FLARED)
         texts, needed = _said(found, {Topic.METHANE}), f"methane, as {use.words}"
         wrong = {Topic.WHOLE_GAS: Topic.METHANE, Topic.EMISSION: use, Topic.CO2: Topic.METHANE, other: use}
+        wrong |= {Topic.STOCK: None, Topic.GENERATED: use}
     elif name == DEPOSITS:
         texts, needed = _said(found, {Topic.LANDFILL}), "each year's wet waste put into landfills"
         wrong = dict.fromkeys(
             [Topic.STOCK, Topic.EMISSION, Topic.METHANE, Topic.CO2, Topic.WHOLE_GAS, Topic.DRY, Topic.ELSEWHERE]
         )
+        wrong[Topic.MATTER] = Topic.AMOUNT
         wrong |= dict.fromkeys([Topic.RECYCLED, Topic.BURNT, Topic.COMPOSTED, Topic.GENERATED], Topic.LANDFILL)
     else:
         return
@@ -95,6 +99,27 @@ def other_quantity(name: str, found: Observations) -> Iterator[Finding]:
             what = f"'{text[:80]}' speaks of {topic.words}, but the values are used as {needed}. Check the column."
             yield finding_at("other-quantity", found.place, what)
             return
+
+
+def measures_as_regions(name: str, found: Observations) -> Iterator[Finding]:
+    """In an open set any word can be a region, so "Population" or "Average" would be added to the places."""
+
+    def is_measure(region: str) -> bool:
+        says = statement(region)
+        about = topics(region) - {Topic.LANDFILL, Topic.AMOUNT}
+        is_quantity = about or says.per or is_only_a_fate(region) or (says.phrases and not says.label)
+        return bool(is_quantity) and is_understood(says.label) and not site_kind(region) and not region.isupper()
+
+    measures = sorted(filter(is_measure, found.regions)) if 1 < len(found.regions) < 500 else []
+    if len(found.regions) in (4, 12) and all(part_of_year(own, numbers_are=1) for own in found.regions if own):
+        # Quarters or months in Roman numerals.
+        measures = sorted(own for own in found.regions if own.isalpha())
+    if measures:
+        what = (
+            f"{listing(map(repr, measures))} read as a region, and added to the others. "
+            f"List under `ignore` what is none."
+        )
+        yield finding_at("other-quantity", found.place, what, measures)
 
 
 def site_types_as_regions(name: str, found: Observations) -> Iterator[Finding]:

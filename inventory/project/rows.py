@@ -12,8 +12,10 @@ from inventory.model.plan import Row
 from inventory.model.variables import AXES
 from inventory.project.ranges import NUMBERS, read_numbers
 from inventory.tables.files.cells import Cell
+from inventory.tables.files.workbooks import PerCent
 from inventory.tables.language.numbers import parse_year
-from inventory.tables.language.units import DAY, conversion, readings
+from inventory.tables.language.statements import statement
+from inventory.tables.language.units import DAY, MONTH, conversion, readings
 from inventory.tables.names import fold
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, heading_key, read_table, stated_unit, text_of
@@ -39,6 +41,7 @@ COLUMNS = {
 }
 _PER_YEAR = "1/yr 1/year 1/a /yr /year yr1 a1 peryear".split()
 _REMARKS = ("note", "remark", "comment", "备注")
+_DASHED = ("region", "component", "site_type", "from", "to", "distribution", "varies_by", "status", "unit")
 
 
 def read_rows(source: TableFile, known: Mapping[str, Parameter], findings: Findings) -> list[Row]:
@@ -49,18 +52,39 @@ def read_rows(source: TableFile, known: Mapping[str, Parameter], findings: Findi
     by_folded = {fold(name): name for name in known}
     headings = {name: table.header[i] for name, i in columns.items()}
     identity = os.path.realpath(source.file) + table.place.removeprefix(str(source.file))
+    announced = [
+        unit for text in (*table.titles, *table.notes) for unit in statement(text, only_announced=True).phrases
+    ]
     rows: list[Row] = []
     for number, cells in table.rows:
         with findings.collecting("unreadable-row", table.at(number)):
             record = dict.fromkeys(COLUMNS, "") | {name: cells[i] for name, i in columns.items()}
+            record |= {name: "" for name in _DASHED if record[name] in ("-", "–", "—")}
             record["unit"] = record["unit"] or stated_unit(table.header[columns["value"]])
             written = text_of(record["parameter"])
             if (name := by_folded.get(fold(written))) is None:
                 raise InputError(f"{table.at(number)}: unknown parameter '{written}'. {suggest(written, known)}")
+            if not (record["unit"] or "%" in text_of(record["value"]) or isinstance(record["value"], PerCent)):
+                _refuse_announced(table.at(number), announced, name, known[name])
             for row in _parse(table, number, record, name, known[name], headings, findings):
                 rows.append(replace(row, key=f"{source.file.name}|{row.key}", table=identity))
     findings.add_at("how-read", table.place, f"{table.how}; {len(table.rows)} parameter rows.")
     return rows
+
+
+def _refuse_announced(place: str, announced: list[str], name: str, parameter: Parameter) -> None:
+    """A title or a note can't say which of the rows its unit is for."""
+    for own in readings(parameter.unit)[:1]:
+        for written in announced:
+            if (
+                (unit := readings(written)[0]).kind == own.kind
+                and unit.is_share == own.is_share
+                and not unit.same_as(own)
+            ):
+                raise InputError(
+                    f"{place}: a title or a note says '{written}', but {name} is in '{parameter.unit}'. "
+                    "Give the row's unit in a column `unit`."
+                )
 
 
 def _columns(table: Table) -> dict[str, int]:
@@ -69,7 +93,10 @@ def _columns(table: Table) -> dict[str, int]:
     columns = {name: i for name, others in COLUMNS.items() if (i := table.find([name, *others])) is not None}
     for i, heading in enumerate(table.header):
         # An unknown column may be a misspelt scope, which would make its rows apply everywhere.
-        if i not in columns.values() and not heading_key(heading).startswith(_REMARKS):
+        is_index = not (i or heading) and all(
+            text_of(cells[0]).isdigit() and len(text_of(cells[0])) < 4 for _, cells in table.rows
+        )
+        if i not in columns.values() and not is_index and not heading_key(heading).startswith(_REMARKS):
             advice = "Use `from` and `to`." if heading_key(heading) == "year" else suggest(heading, COLUMNS)
             raise InputError(f"{table.at(table.header_row)}: unknown column '{heading}'. {advice} Head remarks 'note'.")
     return columns
@@ -136,6 +163,7 @@ def _per_day_as_written(written: str, parameter: Parameter) -> Parameter:
     """A daily rate for a yearly factor, or the reverse, keeps its unit until the length of each year is known."""
     stated, declared = readings(written), readings(parameter.unit)
     is_factor = len(stated) == 1 and declared and declared[0].kind and parameter not in PARAMETERS.values()
+    is_factor = is_factor and not stated[0].power(MONTH)
     if is_factor and stated[0].kind == declared[0].kind and stated[0].power(DAY) != declared[0].power(DAY):
         return parameter._replace(unit=written, size=stated[0].factor)
     return parameter

@@ -11,9 +11,9 @@ from math import isnan
 from typing import Any
 
 from inventory.errors import Findings, InputError
-from inventory.tables.language.meanings import Purpose
+from inventory.tables.language.meanings import Purpose, spans_months
 from inventory.tables.language.periods import Period
-from inventory.tables.language.units import FRACTION, MONTH, PER_CENT, Unit, parse_unit
+from inventory.tables.language.units import FRACTION, MONTH, PER_CENT, Unit, is_per_year, parse_unit
 from inventory.tables.names import TOTAL, Components, Names
 from inventory.tables.parts import Doubt, Observation, Where, summed
 from inventory.tables.reading import Left, Reading
@@ -41,7 +41,7 @@ class Observations:
     reading: Reading | None = None
     incomplete_years: tuple[tuple[str, int], ...] = ()  # with their regions
     in_per_cent: bool = False
-    may_be_grouped: bool = False  # every value is like 12.480, and nothing says which mark that is
+    may_be_grouped: bool = False  # every value is like 12.480 or 950, and nothing says which mark that is
     doubtful_sums: Mapping[Doubt, list[int]] = field(default_factory=dict)
 
     @cached_property
@@ -75,6 +75,8 @@ def read_observations(
         raise InputError(f"{place}: values in {unit.base} can't be summed over parts. Remove columns.part.")
 
     years = in_years(cells.without_rival_totals(), unit, source, place)
+    if years.is_summed:
+        _refuse_yearly_parts(blocks)
     by_key = {(line[0], year, *line[1:]): cell for (line, year), cell in years.cells.items()}
     by_key = without_site_sums(by_key, place, left, is_gas=purpose.is_gas)
     axes = [PART] * has_parts + [REGION] * names.is_open + [COMPONENT] * any(line[1] for line, _ in years.cells)
@@ -168,6 +170,18 @@ def _duplicate(block: Block, key: tuple[Line, Period], earlier: Observation, fou
         f"{start} Delete one, choose rows with "
         '`where`, name in columns.part the column whose rows add up, or set repeated_rows to "sum" or "mean".'
     )
+
+
+def _refuse_yearly_parts(blocks: list[Block]) -> None:
+    """Months that each give a year's rate, or the year so far, do not add up to it."""
+    for block in blocks:
+        texts = map(block.units.without_ignored, (*block.table.titles, *(own.label for own in block.layout.values)))
+        said = [own.written for own in block.units.settled.values() if is_per_year(own.written)]
+        if said := said or [text for text in texts if spans_months(text)]:
+            raise InputError(
+                f"{block.table.place}: the rows are parts of a year, but '{said[0][:80]}' says that each holds more. "
+                "Give each part's own amount, or list the words under `ignore`."
+            )
 
 
 def _one_unit(blocks: list[Block], source: SeriesFile) -> Unit:

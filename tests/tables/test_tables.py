@@ -195,7 +195,7 @@ def test_notation_keys_and_namibia(work):
         ("region,year,value\nHebei,2000,12a\n", "row 2.*not a number"),
         ("region,year,value\nHebei,2000,1,5\n", "row 2.*more cells"),
         ("region,year,value,note\nHebei,2000,1,été\n".encode() + b"Henan,2000,1,\xff\n", "line 3, is not utf-8"),
-        ("region,2000 (Jan-Jun),2001,2002\nHebei,9,1,1\n", "stands among the years"),
+        ("region,2000 (old basis),2001,2002\nHebei,9,1,1\n", "stands among the years"),
         ("region,year,waste,deposited\nHebei,2000,9,1\n", "which column holds the values"),
         ("", "empty"),
     ],

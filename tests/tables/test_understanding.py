@@ -91,6 +91,18 @@ READ = {
     "marked years": (7, "r,year,value|A,2018 (revised),1|A,2019 1),7", T),
     "grouped thousands": (13430, 'r,year,value|A,2019,"12,480"|B,2019,950', T),
     **{f: (78, by_month(f), T) for f in ("{:02}/2019", "01/{:02}/2019", "{}/1/2019", "2019{:02}", "2019年{}月")},
+    "names like fates": (7, "Site,2018,2019|Burnley Landfill,1,3|Stortford,1,4", T),
+    "operators like fates": (7, "Site,Operator,Year,Tonnes|N,Acme Recycling,2019,3|S,County Landfill Services,2019,4"),
+    "beside the landfill's size": (7, "Site,Year,Tonnage,Landfill area|North,2019,7,15", T),
+    "net of three weights": (7, "Site,Year,Gross (t),Tare (t),Net (t)|North,2019,9,2,7"),
+    "parts of a total": (7, "Регион;2018;2019|Всего;2;7|в том числе:;;|Север;1;3|Юг;1;4", T),
+    "daily cover": (7, "region,year,Landfilled excl. daily cover (t)|A,2019,7"),
+    "comments": (7, "# Coverage: 95%|# Converted from thousand tonnes|region,year,value|A,2019,7", T),
+    "unit after a slash": (7e4, "region,year,填埋量/万t|A,2019,7"),
+    "scale after the bracket": (7e6, "region,year,Landfilled (t) mn|A,2019,7"),
+    "years by their end": (15, "Year ended 30 June|r,2018,2019,2020|A,4,10,20", T + "fiscal_start = 7"),
+    "samples of a rate": (730, "date,t/day|" + "|".join(f"2019-{n:02}-{d},2" for n in range(1, 13) for d in (10, 20))),
+    "quarters by their months": (10, "year,Jan-Mar,Apr-Jun,Jul-Sep,Oct-Dec|2019,1,2,3,4", T),
     "Eurostat": (
         7e3,
         "DATAFLOW,freq,wst_oper,unit,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG|x,A,DSP_L_OTH,THS_T,EL,2019,7,e|"
@@ -135,6 +147,12 @@ def test_one_plain_meaning_is_read_without_a_warning(work, name):
         ("Waste (thousand tonnes)|region,year,value|A,2019,7", T, "ignore"),
         ("region,year,Landfilled (t),Dumped (t)|A,2019,7,3", "", "columns.value"),
         ("region,year,Waste (t),Landfilled (%)|A,2019,7,30", "", "columns.value"),
+        ("Site,Year,Waste received (t),Landfill cover soil (t)|A,2019,7,3", "", "columns.value"),
+        ("Site,Year,Landfilled directly (t),Landfilled after incineration (t)|A,2019,7,3", "", "columns.value"),
+        ("region,year,Waste per working day (t)|A,2019,7", "", "Set `unit`"),
+        ("Region,2018,2019|A (kt),1,3|B,2,4", T, "the project says 't'"),
+        (by_month("2019-{:02}").replace("value", "Landfilled (t/year)"), "", "each holds more"),
+        ("Region,Site,Year,Value|N,A,2019,3|N,B,2019,4|N,Total,2019,7", T + 'repeated_rows = "sum"', "columns.part"),
         ("region,year,value|A,2019,12.485|B,2019,950", T, "decimal"),
         ("Region,2018,2019|a,1,2|b,2,3|Total east,5,9", T, "subtotals"),
         (by_month("2019-{:02}").rpartition("|")[0], T, "incomplete"),
@@ -143,6 +161,28 @@ def test_one_plain_meaning_is_read_without_a_warning(work, name):
 def test_a_question_names_what_settles_it(work, table, settings, remedy):
     with pytest.raises(inventory.InputError, match=remedy):
         run(work, table, settings)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected", "code"),
+    [
+        ("Compiled from daily records|region,year,value|A,2019,7", 7, "unknown-unit"),
+        ("region,year,value|A,2019,7||Note: a survey in 1000 households", 7, "unknown-unit"),
+        ("Region,2018,2019|North,1,3|South,1,4|Population,50,60", 67, "other-quantity"),
+        ("Region,2018,2019|North,1,3|South,1,4||Transfer stations|Region,2018,2019|East,5,9", 16, "other-quantity"),
+        ("Behandling;2018;2019|Genanvendelse;1;2|Deponering;5;7", 7, "value-column-chosen"),
+        ("Region,2019|North,600|of which Harbour,400|South,200|East,50", 850, "subtotals-left-out"),
+        ("r,2018,2019*|A,14,7|* January to June only", 7, "incomplete-year"),
+        ("r\t2019|A\t351.643|B\t910", 1261.643, "three-decimals"),
+    ],
+)
+def test_a_doubt_that_may_be_nothing_is_a_warning(work, table, expected, code):
+    assert tonnes(work, table, T, doubts=[code]) == pytest.approx(expected)
+
+
+def test_a_title_does_not_give_a_parameter_its_unit(work):
+    table = "All values in per cent\nparameter,value\nk,0.1\ncarbon_content,1\n"
+    assert "row 4: a title or a note says 'per cent'" in work.error(parameters=table)
 
 
 def test_a_subtotal_is_found_by_its_arithmetic(work):
@@ -163,7 +203,7 @@ def test_check_and_the_report_show_the_reading(work):
     )
     work.succeeds("run", ".", "--out", "out", "--draws", "0")
     for shown in (work.succeeds("check", "."), (work.path / "out/report.html").read_text(encoding="utf-8")):
-        for words in ("Menge", "1 000 t", "from the title", "2 of 3 rows used", "row 4", "Kosten", "2019: 8,000"):
+        for words in ("Menge", "1 000 t", "from the title", "2 of 3", "row 4", "Kosten", "8,000"):
             assert words in shown
     assert results.record["readings"][0]["by_year"] == {"2019": 8000}
 

@@ -7,6 +7,7 @@ import json
 from functools import cache
 from typing import Any
 
+from inventory.tables.language.meanings import simple
 from inventory.tables.names import DATA
 
 ENGLISH = "en"
@@ -22,13 +23,15 @@ _SCALES = {
 _OTHER_SCALES = {
     1e2: "百",
     1e3: "tsd tausende millier milliers miles milhar milhares migliaia duizenden dzd tusental tusentals tusinder "
-    "tuhatta tuhansia tuhandetes tysiącach tisících tisícoch тысячах тисячах ribuan rb ngàn binlik χιλιάδες 千",
-    1e6: "jt millón 百万 百萬 백만",
+    "tuhatta tuhansia tuhansina بالألف אלפי tuhandetes tysiącach tisících tisícoch тысячах "
+    "тисячах ribuan rb ngàn binlik χιλιάδες 千",
+    1e6: "jt millón millones 百万 百萬 백만",
     1e7: "千万 千萬",
     1e9: "milliard milliards md mds 十亿 十億 십억",
 }
 _UNITS = {
-    "t": "т тн tn tonna tonos tonų tonnas tonni tonnellate tonnellata tonner tones tonach tunách тоннах тоннами "
+    "t": "т тн tn tonna tonos tonų tonnas tonnu טונות tonni tonnellate tonnellata tonner "
+    "tones tonach tunách тоннах тоннами "
     "tonnes tấn طن أطنان تن टन ตัน 吨 噸 톤",
     "kg": "кг 千克 公斤",
     "m2": "м2 平方米",
@@ -67,8 +70,11 @@ def unit_words() -> dict[str, tuple[str, frozenset[str]]]:
     return words | {w: (unit, frozenset(own)) for unit, known in _cldr()["units"].items() for w, own in known.items()}
 
 
+@cache
 def month_names() -> dict[str, int]:
-    return _cldr()["months"]
+    """Also without their accents, as capitals often are."""
+    names = _cldr()["months"] | {"mrz": 3}
+    return {simple(name).replace("ı", "i"): month for name, month in names.items()} | names
 
 
 def quarter_names() -> dict[str, int]:

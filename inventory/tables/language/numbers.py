@@ -21,7 +21,9 @@ class Key(Enum):
 _MISSING = {"", ".", "..", "...", "-", "--", "–", "—", "——", "/", ":", "NE", "NA", "N/A", "N.A.", "#N/A", "C"}
 _MISSING |= {"NAN", "NULL", "NONE", "N.D.", "ND", "K.A.", "S.O.", "X", "···"}
 # Marks after a value that say how good it is, and leave it as it is: Eurostat's letters, stars, and (p).
-_FLAG = re.compile(r"(?<=[\d%:])(?: [bcdefnprsuz]{1,3}|[pr]| ?[*†‡]+| ?[(\[](?:[a-fprs]{1,2}|\*)[)\]]| [EPR])$")
+_FLAG = re.compile(
+    r"(?<=[\d%:])(?: [bcdefimnprsuz]{1,3}| [a-z]{0,3}@[CN]|[pr]| ?[*†‡]+| ?[(\[](?:[a-fprs]{1,2}|\*)[)\]]| [EPR])$"
+)
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 
 
@@ -79,7 +81,7 @@ def grouping_mark(cells: Iterable[Cell]) -> tuple[str, bool] | None:
         if marked and all(re.fullmatch(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}", text) for text in marked):
             smallest, largest = min(float(text.replace(",", ".")) for text in marked), max(whole, default=0)
             ends_in_zero = any(text.endswith("0") for text in marked)
-            if 0 < largest < 1000 and (ends_in_zero or largest >= 5 * smallest):
+            if (100 if mark == "." else 1) <= largest < 1000 and (ends_in_zero or largest >= 5 * smallest):
                 return mark, ends_in_zero and largest >= max(100, 2 * smallest)
     return None
 
@@ -119,8 +121,9 @@ def _in_range(number: float, cell: Cell) -> float:
 
 _REVISED = r"[a-z]|\d|\*+|prov[\w.]*|prel[\w.]*|rev[\w.]*|est[\w.]*|vorl[\w.]*|forecast|final|actual"
 _YEAR = re.compile(
-    r"(?:YR|Y|X|Year )?(\d)[,. ']?(\d{3})(?:[.,]0+)? ?(?:[年년]|гг?\.?|год|r\.|\[YR\d{4}\]|-\d\d-\d\d(?:[ T][\d:]+)?)?"
-    rf"(?: ?(?:[*†‡]+|[(\[](?i:{_REVISED})[)\]]|[a-z]\)|[pPrReEbf]|(?i:prov\.?|est\.?|"
+    r"(?:YR|C?Y|X|Year )?(\d)[,. ']?(\d{3})(?:[.,]0+|\.)? ?(?:[年년]|гг?\.?|год|r\.|"
+    r"\[YR\d{4}\]|-\d\d-\d\d(?:[ T][\d:]+)?)?"
+    rf"(?: ?(?:[*†‡]+|[(\[](?i:{_REVISED})[)\]]|[a-z]\)|[pPrReEabf]|(?i:prov\.?|est\.?|"
     rf"provisional|estimate|revised))| \d\))?",
     re.ASCII,
 )

@@ -9,13 +9,16 @@ from typing import NamedTuple
 from inventory import limits
 from inventory.errors import InputError
 from inventory.tables.language.lexicon import month_names, quarter_names
+from inventory.tables.language.meanings import simple
 from inventory.tables.language.numbers import parse_year
 
 _QUARTER = r"q|qtr|quarter|quartal|t|tr|trim|trimestre|k|kw|kwartaal|kwartał|kvartal|кв|квартал|çeyrek|季度|분기|四半期"
 _HALF = r"h|s|sem|half|semester|semestre|halbjahr|hj"
 _ORDINAL = r"第?([1-4一二三四]|i{1,3}|iv)(?:st|nd|rd|th|er|e|º|°|\.)?"
 _COUNTED = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "一": 1, "二": 2, "三": 3, "四": 4}
-_TIME = r"(?:[ t]\d\d?:[\d:.]+z?)?"
+_TIME = r"(?:[ t]\d\d?:[\d:.]+(?:z| ?[ap]m)?)?"
+_SPAN = re.compile(r"([^\W\d]{3,})\.?(?: ?[-–] ?| (?:to|through|bis|à|a|tot) )([^\W\d]{3,})")
+_ROMAN = "i ii iii iv v vi vii viii ix x xi xii".split()
 
 
 class Period(NamedTuple):
@@ -40,8 +43,12 @@ class Period(NamedTuple):
 def part_of_year(text: str, *, numbers_are: int = 0) -> tuple[int, int] | None:
     """The first month and the length of a month, quarter or half-year. A bare number is one of `numbers_are` months."""
     text = text.casefold().strip(" .")
-    if month := month_names().get(text):
+    if month := month_names().get(text) or month_names().get(simple(text)):
         return month, 1
+    if numbers_are == 1 and text in _ROMAN:
+        return _ROMAN.index(text) + 1, 1
+    if (found := _SPAN.fullmatch(text)) and (span := _span(found)) and span[1] in (3, 6) and span[0] % span[1] == 1:
+        return span
     if quarter := quarter_names().get(text):
         return 3 * quarter - 2, 3
     for words, length in ((_QUARTER, 3), (_HALF, 6)):
@@ -55,10 +62,22 @@ def part_of_year(text: str, *, numbers_are: int = 0) -> tuple[int, int] | None:
     return None
 
 
+def _span(found: re.Match[str]) -> tuple[int, int] | None:
+    first, last = (month_names().get(name) for name in found.groups())
+    return (first, (last - first) % 12 + 1) if first and last else None
+
+
+def names_part_of_year(text: str) -> bool:
+    """True for a title or a note such as "January to June only"."""
+    spans = filter(None, map(_span, _SPAN.finditer(text := text[:400].casefold())))
+    is_counted = re.search(r"first (?:half|quarter|(?!twelve|12)\w+ months)|\b(?:part|partial|incomplete) year", text)
+    return bool(is_counted) or any(months < 12 for _, months in spans)
+
+
 @lru_cache(maxsize=2**16)
 def parse_period(label: str, *, day_first: bool = True, as_month: bool = False) -> Period | None:
     """`as_month` reads 2011-12 as December, and not as a fiscal year."""
-    text = label.casefold().strip("*† ")
+    text = re.sub(r" ?\([per]\)$", "", label.casefold().strip("*† "))
     if len(text) > 40 or not re.search(r"\d\d", text):
         return None
     found = _date(text, day_first) or _year(label) or (None if as_month else _fiscal(text)) or _within_year(text)
@@ -71,8 +90,11 @@ def _year(label: str) -> Period | None:
 
 
 def _date(text: str, day_first: bool) -> Period | None:
-    if found := re.fullmatch(rf"(\d{{4}})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[日.]?{_TIME}", text):
+    found = re.fullmatch(rf"(\d{{4}})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[日.]?{_TIME}", text)
+    if found := found or re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
         year, month, day = map(int, found.groups())
+    elif found := re.fullmatch(r"(\d\d?)-([^\W\d]+)-(\d\d)", text):
+        year, month, day = _in_full(found[3]), month_names().get(found[2], 0), int(found[1])
     elif found := re.fullmatch(rf"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{{4}}){_TIME}", text):
         day, month, year = map(int, found.groups())
         day, month = (day, month) if month <= 12 and (day_first or day > 12) else (month, day)

@@ -131,6 +131,8 @@ _WORDS = {
 }
 _NUMBER = r"(?:10(?:\^|\*\*)|1e\+?)(\d\d?)|(10{0,2}(?:[,. '’]?000){0,3}(?![\d,.]\d|\d))(?:'?s\b)?|(['’]?000(?:'?s\b)?)"
 _YEAR = "years?|annum"
+# M€, US$m, and Eurostat's CP_MEUR.
+_SHORT_MONEY = re.compile(r"(?:C[A-Z]+\d* )?([kM]) ?([A-Z]{3}|\w*[$€£])|([A-Z]{3}|\w*[$€£]) ?([kmM])")
 _SUBSTANCE = re.compile(r"(?: of)? (?:wet mass|wet weight|wet|waste|msw|ch4|methane)\b|\bwet (?=t)", re.IGNORECASE)
 # Money of one currency counts as one unit, whatever its price base.
 _PRICES = re.compile(
@@ -190,6 +192,8 @@ def _term(text: str) -> list[Unit]:
             if rest.casefold() in ("ton", "tons") and not any(ENGLISH in own for own in sizes.values()):
                 units = [TONNE]
             return [Unit(size) * unit for size in likely for unit in units]
+    if (money := _SHORT_MONEY.fullmatch(text)) and (units := _plain(money[2] or money[3])[0]) and units[0].currencies:
+        return [Unit({"k": 1e3, "m": 1e6}[(money[1] or money[4]).lower()]) * unit for unit in units]
     # The scale may follow, as in "t x 1000", "USD million" and "tonnes, thousands".
     for gap in re.finditer(r",? (?:in )?|(?<=[$€£])(?=\w)", text):
         if (units := _plain(text[: gap.start()])[0]) and (sizes_after := scales(text[gap.end() :])):
@@ -208,12 +212,16 @@ def _is_year(text: str) -> bool:
     return bool(re.fullmatch(_YEAR, word)) or unit_words().get(word, ("",))[0] == "year"
 
 
+def is_per_year(text: str) -> bool:
+    return any(map(_is_year, _divided(text)[1:]))
+
+
 def _divided(text: str) -> list[str]:
     """The numerator, and each divisor."""
     text = " ".join(str(clean(text)).replace("_", " ").split())
     text = " ".join(_PRICES.sub("", _SUBSTANCE.sub("", text)).split()).lstrip("×*x ")
-    text = re.sub(r"[ ·]([^\W\d]+\d?)\^?[-−]1\b", r"/\1", re.sub(r" year$", "/year", text))
-    text = re.sub(r"/ ?\(?([^\W\d]+)[·.* ]([^\W\d]+)\)?$", lambda both: _both_divide(both[0], *both.groups()), text)
+    text = re.sub(r"[ ·]([^\W\d]+\d?)\^?[-−]1\b", r"/\1", re.sub(r" (?:year|p\.a\.?)$", "/year", text))
+    text = re.sub(r"/ ?\(?([^\W\d]+)[-·.* ]([^\W\d]+)\)?$", lambda both: _both_divide(both[0], *both.groups()), text)
     per = "|".join(word for word in PER if word.isalpha() and word != "每")
     return [term or "1" for term in re.split(rf" ?[/每] ?|(?:^| )(?:{per}) (?!cent)", text, flags=re.IGNORECASE)]
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from inventory.errors import Findings
 from inventory.tables.language.lexicon import IN
-from inventory.tables.language.meanings import is_known_word, topics
+from inventory.tables.language.meanings import Topic, is_known_word, is_understood, topics
+from inventory.tables.language.periods import Period, names_part_of_year
 from inventory.tables.language.site_types import site_type_advice
 from inventory.tables.language.statements import statement
 from inventory.tables.language.units import scales
@@ -24,6 +25,7 @@ def account_of(blocks: list[Block], left: Left, time_rule: str) -> Reading:
     for block in blocks:
         left.add("it is hidden", block.table.skipped_rows)
     rows = {row for block in blocks for row, _ in block.table.rows}.union(*left.rows.values())
+    notes = [own for own in first.notes[:20] if is_understood(own)]
     return Reading(
         form="; ".join(filter(None, [first.how + f" and {listing(later)}" * bool(later), layout.how, ", ".join(keys)])),
         values=listing(headings) if len(headings) < 5 else f"{len(headings)} columns, {headings[0]} to {headings[-1]}",
@@ -34,7 +36,7 @@ def account_of(blocks: list[Block], left: Left, time_rule: str) -> Reading:
         unused_columns=tuple(dict.fromkeys(heading for block in blocks for heading in _unused(block))),
         remarks=tuple(filter(None, [time_rule, *_remarks(blocks)])),
         labels=tuple(dict.fromkeys(block.units.without_ignored(own) for block in blocks for own in _labels(block))),
-        titles=tuple(blocks[0].units.without_ignored(own) for own in (*first.titles, first.header[0])),
+        titles=tuple(blocks[0].units.without_ignored(own) for own in (*first.titles, first.header[0], *notes)),
     )
 
 
@@ -69,12 +71,40 @@ def report_doubts(blocks: list[Block], skipped: list[str], findings: Findings) -
         if hidden := [table.header[own.index] for own in layout.values if own.index in table.hidden_columns]:
             what = f"the columns {listing(hidden)} are hidden, and were read. Show them, or list them under `ignore`."
             findings.add_at("hidden-cells", table.place, what)
-        if not layout.is_sure:
-            others = [table.header[i] for i in layout.roles.free if i in layout.roles.numeric]
-            what = f"of {listing(map(repr, others))}, the values are taken from '{layout.values[0].label}'."
-            findings.add_at("value-column-chosen", table.place, f"{what} Name the right one in columns.value.")
+        for doubt in layout.doubts:
+            findings.add_at("value-column-chosen", table.place, doubt)
+        if text := _part_of_year(block):
+            what = f"'{text[:80]}' speaks of part of a year, but each value is taken as a whole year's."
+            findings.add_at("incomplete-year", table.place, f"{what} Complete it, or list the words under `ignore`.")
+        if _is_other_table(block, blocks[0]):
+            what = "this table has another title or corner than the first, and is added to it."
+            findings.add_at("other-quantity", table.at(table.header_row), f"{what} If it should not be, remove it.")
     if skipped:
         findings.add_at("rows-skipped", blocks[0].table.place, f"skipped {listing(skipped)}.")
+
+
+def _periods(block: Block) -> set[Period]:
+    return {own.period for own in block.layout.values if own.period} | set(filter(None, block.periods.values()))
+
+
+def _part_of_year(block: Block) -> str:
+    if "month" in block.keys or any(own.months for own in block.layout.values):
+        return ""
+    roles = block.layout.roles
+    remarks = [own for i in roles.free if roles.is_remark(i) for own in roles.labels(i)[:20]]
+    texts = map(block.units.without_ignored, (*block.table.titles, *block.table.notes[:20], *remarks))
+    return next(filter(names_part_of_year, texts), "") if all(own.months == 12 for own in _periods(block)) else ""
+
+
+def _is_other_table(block: Block, first: Block) -> bool:
+    """A continuation has other years, or the same words above it."""
+
+    def words(own: Block) -> set[str]:
+        texts = [*own.table.titles[-1:], own.table.header[0]]
+        return {word for text in texts for word in re.findall(r"[^\W\d]{3,}", statement(text).label.casefold())}
+
+    new = {word for word in words(block) - words(first) if not word.startswith(("cont", "fort", "suite"))}
+    return bool(new) and not _periods(block).isdisjoint(_periods(first))
 
 
 def _odd_brackets(block: Block) -> Iterator[str]:
@@ -86,7 +116,7 @@ def _odd_brackets(block: Block) -> Iterator[str]:
             len(labels := roles.labels(i)) == 1
             and labels[0].isdigit()
             and scales(labels[0]) > [100]
-            and not topics(block.table.header[i])
+            and not topics(block.table.header[i]) - {Topic.ENERGY}
         ):
             yield f"'{block.table.header[i]}' is {labels[0]} throughout. If it is a scale, set columns.multiplier."
     headings = [own.label for own in block.layout.values if not (own.region or own.site_type)]

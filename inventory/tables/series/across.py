@@ -76,10 +76,11 @@ def spread_across(
         wastes = [
             own
             for own in measures
-            if Topic.AMOUNT in topics(own.label)
-            and not fate(own.label)
-            and not wanted.is_other_quantity(own.label)
-            and _has_a_name(own.label)
+            if not wanted.is_other_quantity(own.label)
+            and (
+                fate(own.label) in (Topic.RECYCLED, Topic.COMPOSTED, Topic.BURNT)
+                or (Topic.AMOUNT in topics(own.label) and not fate(own.label) and _has_a_name(own.label))
+            )
         ]
         return [
             replace(own, component=bare[own.index]) for own in columns if own in (*parts, *wastes)

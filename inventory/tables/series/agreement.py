@@ -33,6 +33,16 @@ class Settled(NamedTuple):
 
 def settle(sources: Sequence[Source], declared: str | None, times: float = 1, divisor: float = 1) -> Settled:
     """`sources` run from the nearest on. `times` is a multiplier column's, and `divisor` a number format's."""
+    found = _settle(sources, declared, times, divisor)
+    doubts = [
+        f"'{word}' in {source} may change the unit, but the values are read as {found.written}. {_IGNORE}"
+        for source in sources
+        for word in source.says.doubtful
+    ]
+    return found._replace(doubts=(*found.doubts, *doubts))
+
+
+def _settle(sources: Sequence[Source], declared: str | None, times: float, divisor: float) -> Settled:
     own = readings(declared)[0] if declared else None
     sources = _relevant([source for source in sources if source.says], own)
     unknown = [source for source in sources if source.says.unknown]
@@ -143,7 +153,7 @@ def _is_sole(title: Source) -> bool:
 def _declared_alone(sources: Sequence[Source], declared: str | None, times: float, divisor: float) -> Settled:
     if not declared:
         scale = next((f" ({source} gives only a scale)" for source in sources if source.says.scales), "")
-        raise InputError(f'no unit was found{scale}. Set `unit` for this file, as in unit = "t".')
+        raise InputError(f'no unit was found{scale}. Set `unit` for this file, as in unit = "t" or "1000 persons".')
     own = readings(declared)[0]
     sizes = [] if own.is_share else [size for size in _sizes(sources) if size != times]
     if times != 1 and not is_scaled(declared):

@@ -58,8 +58,15 @@ class Block:
                     self.names.keep_apart(label for label in labels if label in own)
 
     @cached_property
-    def _periods(self) -> dict[str, Period | None]:
-        return read_periods(self.layout.roles.labels(self.keys["year"]), self.table.place)
+    def periods(self) -> dict[str, Period | None]:
+        labels = self.layout.roles.labels(self.keys["year"]) if "year" in self.keys else []
+        return read_periods(labels, self.table.place)
+
+    @cached_property
+    def _are_year_ends(self) -> bool:
+        """True for plain years under words such as "Year ended 30 June"."""
+        texts = (*self.table.titles, *self.table.header, *self.table.notes)
+        return bool(self.source.fiscal_start) and any(re.search(r"(?i)years? end(?:ed|ing)", own) for own in texts)
 
     @cached_property
     def _other_names(self) -> list[int]:
@@ -77,6 +84,10 @@ class Block:
         if isinstance(of_row, Skip):
             yield of_row
             return
+        for i in self.layout.roles.worded if self.source.repeated_rows == "sum" else ():
+            if is_total(text_of(cells[i])) and len(self.layout.roles.labels(i)) > 1:
+                heading = self.table.header[i]
+                raise InputError(f"{self.table.at(row)}: this total would be added. Name '{heading}' in columns.part.")
         is_blank = self.source.zero_rows == "missing" and self._is_all_zero(cells)
         context = self.units.context(cells)
         for column in self.layout.values:
@@ -87,6 +98,8 @@ class Block:
                 yield region
                 continue
             period = column.period or of_row[1]
+            if self._are_year_ends and not period.fiscal:
+                period = period._replace(fiscal="ends")
             if months := column.months or of_row[2]:
                 period = period._replace(month=months[0], months=months[1], day=of_row[3])
             component = column.component or keys.get("component", self.source.component or "")
@@ -111,7 +124,7 @@ class Block:
             raise self._unknown_region(row, name)
         if isinstance(region, Skip):
             return region
-        period = self._periods.get(keys["year"]) if "year" in keys else Period(self.source.year or 0)
+        period = self.periods.get(keys["year"]) if "year" in keys else Period(self.source.year or 0)
         if period is None:
             if is_base_year(keys["year"]):
                 return Skip("the base year repeats another")
@@ -122,10 +135,13 @@ class Block:
 
     @property
     def has_three_decimals(self) -> bool:
-        cells = (cells[own.index] for _, cells in self.layout.rows for own in self.layout.values)
-        return all(
-            isinstance(cell, str) and (is_key(cell) or re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell)) for cell in cells
-        )
+        marked = False
+        for cell in (cells[own.index] for _, cells in self.layout.rows for own in self.layout.values):
+            found = isinstance(cell, str) and re.fullmatch(r"[1-9]\d{0,2}(\.\d{3})?", cell)
+            if not (found or (isinstance(cell, str) and is_key(cell))):
+                return False
+            marked |= bool(found and found[1])
+        return marked
 
     def differences(self, one: int, other: int) -> list[str]:
         """The headings of the unused columns of text in which two rows differ."""

@@ -1,16 +1,18 @@
 """The blocks of a file that hold a series, each with its layout and its decimal mark."""
 
+from itertools import pairwise
+
 from inventory.errors import Findings, InputError
-from inventory.tables.language.meanings import Purpose
+from inventory.tables.language.meanings import Purpose, fate, is_part_of_above
 from inventory.tables.language.numbers import grouping_mark, parse_year
 from inventory.tables.language.statements import statement
 from inventory.tables.language.units import parse_unit
-from inventory.tables.names import Components, Names
+from inventory.tables.names import Components, Names, is_total
 from inventory.tables.reading import Left
 from inventory.tables.series.block import Block
 from inventory.tables.series.choice import Wanted
 from inventory.tables.series.layout import Layout, find_layout
-from inventory.tables.series.roles import HEADINGS, is_fates
+from inventory.tables.series.roles import HEADINGS
 from inventory.tables.source import SeriesFile
 from inventory.tables.table import Table, read_tables, text_of
 from inventory.words import listing
@@ -29,6 +31,13 @@ def blocks_of(
         while table.loose and (names.find(text_of(first := table.loose[0][1][0])) or parse_year(first)):
             table.rows.append((table.loose.pop(0)[0], [first] + [""] * (len(table.header) - 1)))
         table.warn_of_loose_cells(findings)
+        # "Of which:" below a total only leads on to its parts.
+        leads = {
+            row
+            for (_, above), (row, cells) in pairwise(table.rows)
+            if not any(cells[1:]) and is_part_of_above(text_of(cells[0])) and is_total(text_of(above[0]))
+        }
+        table.rows = [line for line in table.rows if line[0] not in leads]
         if table.rows:
             layout = find_layout(table, source, names, wanted, left)
             _settle_decimal(table, layout)
@@ -41,7 +50,7 @@ def blocks_of(
 def _wanted_blocks(tables: list[Table], wanted: Wanted, left: Left) -> list[Table]:
     """Blocks whose titles are fates of the waste are no continuations of each other."""
     titles = [", ".join([*table.titles[-1:], table.header[0]]) for table in tables]
-    if len(tables) == 1 or not is_fates(titles):
+    if len({found for title in titles if (found := fate(title))}) < 2:
         return tables
     if not (named := wanted.named(titles)):
         raise InputError(

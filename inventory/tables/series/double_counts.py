@@ -34,7 +34,8 @@ def without_sums(
         first_rows = [min(cell.row for cell in own.values()) for own in by_label.values()]
         found = find_subtotals(labels, _matrix(by_label) / size) if len(labels) > 1 else []
         findings += _doubts(found, labels, first_rows, place) if not is_confirmed else ()
-        for own in (own for own in found if own.why is not Why.MAYBE_PART):
+        kept = (Why.MAYBE_PART,) if is_confirmed else (Why.MAYBE_PART, Why.UNMATCHED_SUM)
+        for own in (own for own in found if own.why not in kept):
             what = "part of" if own.why is Why.PART else "the sum of"
             reason = f"'{labels[own.label]}' is {what} {listing((labels[i] for i in own.others), 4) or 'other rows'}"
             left.add(reason, (cell.row for cell in by_label[labels[own.label]].values()))
@@ -64,14 +65,17 @@ def _doubts(found: list[Found], labels: list[str], rows: list[int], place: str) 
     for own in of(Why.LIKELY_SUM) + of(Why.UNMATCHED_SUM):
         parts = listing(labels[i] for i in own.others)
         what = f"equals the sum of {parts}" if parts else "is named like a sum, but no rows beside it add up to it"
-        raise InputError(f"{place}, row {rows[own.label]}: '{labels[own.label]}' {what}. Is it a subtotal? {_SETTLE}")
+        at, question = f"{place}, row {rows[own.label]}", f"'{labels[own.label]}' {what}. Is it a subtotal? {_SETTLE}"
+        if parts or len(labels[own.label].split()) < 3:
+            raise InputError(f"{at}: {question}")
+        # A longer name may be a firm's.
+        yield finding_at("subtotals-left-out", at, f"{question} For now it is added.")
     if sums := of(Why.SUM):
         what = f"left out as subtotals, since other rows add up to them: {listing(labels[own.label] for own in sums)}."
         yield finding_at("subtotals-left-out", place, f"{what} Are they? {_SETTLE}")
     for own in of(Why.MAYBE_PART):
         what = (
-            f"'{labels[own.label]}' follows an 'of which' row, and is added to "
-            f"'{labels[own.others[0]]}'. If it is part "
-            'of that too, list it under `ignore`. If not, set subtotals = "skip".'
+            f"'{labels[own.label]}' may be part of '{labels[own.others[0]]}', and is added to it. "
+            'If it is, list it under `ignore`. If not, set subtotals = "skip".'
         )
         yield finding_at("subtotals-left-out", f"{place}, row {rows[own.label]}", what)

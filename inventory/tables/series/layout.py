@@ -31,7 +31,7 @@ class Layout:
     rows: list[Line]
     how: str
     describing: list[int]  # the columns whose cells say what the values are
-    is_sure: bool  # false if another column could be meant, but its heading says nothing that we know
+    doubts: list[str]  # of other rows or columns that could be meant
 
     @property
     def keys(self) -> dict[str, int]:
@@ -56,7 +56,7 @@ def find_layout(table: Table, source: SeriesFile, names: Names, wanted: Wanted, 
     if is_row_label:
         # With years across, the values are chosen by the label of their row.
         rows = picked(table, rows, roles.keys.setdefault("indicator", 0), [source.columns.value or ""], left)
-    rows, column_of_fates = of_wanted_fate(roles, of_wanted_unit(roles, rows, wanted, left), wanted, left)
+    rows, column_of_fates, doubt = of_wanted_fate(roles, of_wanted_unit(roles, rows, wanted, left), wanted, left)
     if column_of_fates is not None:
         describing.append(column_of_fates)
         roles.keys = {role: i for role, i in roles.keys.items() if i != column_of_fates or role == "indicator"}
@@ -69,14 +69,16 @@ def find_layout(table: Table, source: SeriesFile, names: Names, wanted: Wanted, 
     else:
         columns = [ValueColumn(i, table.header[i]) for i in roles.free if not roles.is_remark(i)]
         named = source.columns.value
-    values, how, is_sure = _values(roles, columns, named, wanted)
+    values, how, rivals = _values(roles, columns, named, wanted)
+    taken = f"the values are taken from '{values[0].label}', and not from {listing(map(repr, rivals))}."
+    doubts = [doubt] * bool(doubt) + [f"{taken} Name the right column in columns.value."] * bool(rivals)
     return Layout(
         roles,
         values,
         rows,
         " and ".join(filter(None, ["years across" * bool(dated), how])) or "long form",
         list(dict.fromkeys(describing)),
-        is_sure,
+        doubts,
     )
 
 
@@ -130,7 +132,7 @@ def _matching(columns: Sequence[ValueColumn], name: str) -> list[ValueColumn]:
 
 def _values(
     roles: Roles, columns: list[ValueColumn], named: str | None, wanted: Wanted
-) -> tuple[list[ValueColumn], str, bool]:
+) -> tuple[list[ValueColumn], str, Sequence[str]]:
     table, source = roles.table, roles.source
     is_dated = any(own.period for own in columns)
 
@@ -146,15 +148,15 @@ def _values(
         return (
             [replace(own, component=c) for c, name in across.items() for own in headed(name)],
             "components across",
-            True,
+            (),
         )
     if named:
-        return headed(named), "", True
+        return headed(named), "", ()
     if is_dated and len({_kind_of_label(own.label) for own in columns}) == 1:
-        return columns, "", True
+        return columns, "", ()
     numeric = [own for own in columns if own.index in roles.numeric and not roles.is_identifier(own.index)]
     if spread := spread_across(roles, columns, numeric, wanted):
-        return *spread, True
+        return *spread, ()
     numeric = numeric or [own for own in columns if heading_key(own.label) in map(fold, HEADINGS["value"])]
     numeric = numeric or [own for own in columns if own.index in roles.numeric] or columns[-1:] * (len(columns) == 1)
     labels = list(dict.fromkeys(own.label for own in numeric))
@@ -167,7 +169,7 @@ def _values(
             f"{table.at(table.header_row)}: which column holds the values ({choices})? "
             "Head it 'value' or set columns.value; for one column per component, set columns.components."
         )
-    return values, "", choice.is_sure
+    return values, "", choice.rivals
 
 
 def _kind_of_label(label: str) -> object:

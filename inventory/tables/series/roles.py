@@ -187,16 +187,16 @@ class Roles:
                     k is not None and (len(KINDS[k]) == 1 or re.search(r"\d|total", w, re.I))
                     for k, w in zip(kinds, words(i), strict=True)
                 )
-                if None not in kinds and (is_exact or self._divides_regions(i)):
+                if None not in kinds and (is_exact or self.divides_regions(i)):
                     keys.setdefault("site_type", i)
                 else:
                     self.unread_site_types = self.table.header[i]
         if "site_type" in keys and self.source.site_type and self.labels(keys["site_type"]):
             raise InputError(f"{self.table.place} has a column of site types, so `site_type` can't apply. Remove one.")
 
-    def _divides_regions(self, column: int) -> bool:
+    def divides_regions(self, column: int) -> bool:
         others = [i for role, i in self.keys.items() if role in ("region", "year", "month", "component", "part")]
-        cells = {(tuple(own[i] for i in others), own[column]) for _, own in self.rows}
+        cells = {(tuple(own[i] for i in others if i != column), own[column]) for _, own in self.rows}
         return len({key for key, _ in cells}) < len(cells)
 
     def _find_region(self, has_years_across: bool) -> None:
@@ -211,7 +211,7 @@ class Roles:
                 self.keys["region"] = i
             elif self.names.is_open and not is_fates(labels):
                 is_stub = i == 0 and (has_years_across or not self.table.header[0])
-                if is_stub or (i not in self.numeric and self._divides_regions(i) and not self._are_measures(labels)):
+                if is_stub or (i not in self.numeric and self.divides_regions(i) and not self._are_measures(labels)):
                     self.keys["region"] = i
             if "region" in self.keys:
                 return
@@ -222,11 +222,15 @@ class Roles:
 
 
 def is_fates(labels: Collection[str]) -> bool:
-    """True if the labels say where waste went, and not all to one fate."""
-    own = [label for label in labels if not is_total(label)]
-    fates = [found for label in own[:MOST_LABELS] if (found := fate(label))]
-    is_beside_total = len(own) < len(labels) and len(own) == 1 and all(map(is_only_a_fate, own))
-    return (len(set(fates)) > 1 or is_beside_total) and 2 * len(fates) >= len(own)
+    """True if the labels say where waste went, and not all to one fate. Names of places may hold such words too."""
+    own = [label for label in labels if not is_total(statement(label).label or label)][:MOST_LABELS]
+    fates = [found for label in own if (found := fate(label))]
+    plain = [fate(label) for label in own if is_only_a_fate(statement(label).label or label)]
+    if not plain or len(labels) < 2 or any(map(is_component, own)):
+        return False
+    is_mixed = len(set(fates)) > 1 and 2 * len(fates) >= len(own)
+    # One fate that we know, among a few words that we do not, or beside a total.
+    return is_mixed or (len(own) < 7 and len(fates) == 1 and plain[0] in (Topic.LANDFILL, Topic.DISPOSAL))
 
 
 def _share(labels: list[str], test: Callable[[str], bool]) -> float:

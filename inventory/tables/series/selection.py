@@ -1,8 +1,10 @@
 """Which rows of a table are meant: those that the project picks, and of several fates or units the wanted one."""
 
+from typing import NamedTuple
+
 from inventory.errors import InputError
 from inventory.tables.files.cells import Line, clean
-from inventory.tables.language.meanings import Purpose
+from inventory.tables.language.meanings import Purpose, Topic, fate, is_only_a_fate
 from inventory.tables.language.spelling import accented
 from inventory.tables.language.statements import statement
 from inventory.tables.language.units import readings
@@ -56,19 +58,35 @@ def of_wanted_unit(roles: Roles, rows: list[Line], wanted: Wanted, left: Left) -
     return _keep(roles.table, rows, column, chosen | {""}, left)
 
 
-def of_wanted_fate(roles: Roles, rows: list[Line], wanted: Wanted, left: Left) -> tuple[list[Line], int | None]:
-    """Of several fates of the waste, only landfilling is a deposit. Returns the column that tells them too."""
+class Fated(NamedTuple):
+    rows: list[Line]
+    column: int | None = None  # that tells the fates
+    doubt: str = ""
+
+
+def of_wanted_fate(roles: Roles, rows: list[Line], wanted: Wanted, left: Left) -> Fated:
+    """Of several fates of the waste, only landfilling is a deposit."""
     table = roles.table
     keyed = [roles.keys[role] for role in ("indicator", "component") if role in roles.keys and role not in roles.named]
+    headings = [statement(table.header[i]).label for i in roles.free if i in roles.numeric]
+    if any(fate(own) is Topic.LANDFILL and is_only_a_fate(own) for own in headings):
+        # All of it was landfilled, so the rows can only say where it came from.
+        return Fated(rows)
     doubts = []
     for column in (*keyed, *roles.worded):
         labels = list(dict.fromkeys(text_of(cells[column]) for _, cells in rows))
-        is_measures = len(labels) > 1 and column == roles.keys.get("indicator")
-        if is_fates(labels) or is_measures or (wanted.purpose.is_gas and len(labels) > 1 and wanted.named(labels)):
-            if len(named := wanted.named(labels)) == 1 and "" not in labels:
-                return _keep(table, rows, column, set(named), left), column
+        is_indicator = column == roles.keys.get("indicator")
+        is_telling = is_fates(labels) or (len(labels) > 1 and (is_indicator or wanted.purpose.is_gas))
+        named = wanted.named(labels) if is_telling else []
+        # A column with one word for each place, such as its operator, only describes it.
+        if is_telling and (
+            is_indicator or roles.divides_regions(column) or (named and all(map(is_only_a_fate, labels)))
+        ):
+            if len(named) == 1 and "" not in labels:
+                rivals = listing(map(repr, wanted.rivals(named[0], labels))) if not is_indicator else ""
+                doubt = f"the rows of '{named[0]}' are used, and not those of {rivals}. Say which count with `where`."
+                return Fated(_keep(table, rows, column, set(named), left), column, doubt if rivals else "")
             doubts += [(column, labels)] * is_fates(labels)
-    # Under a heading of its own such a column may only describe the rows, and a duplicate will tell.
     for column, labels in doubts:
         if wanted.purpose is Purpose.DEPOSITS or ("region" not in roles.keys and column == 0):
             raise InputError(
@@ -76,4 +94,4 @@ def of_wanted_fate(roles: Roles, rows: list[Line], wanted: Wanted, left: Left) -
                 f'be meant. Choose with where = {{ "{table.header[column]}" = "{labels[-1]}" }}. To add several up, '
                 "also name that column in columns.part."
             )
-    return rows, None
+    return Fated(rows)

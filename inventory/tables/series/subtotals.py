@@ -26,7 +26,7 @@ class Why(Enum):
     SUM = auto()
     LIKELY_SUM = auto()
     UNMATCHED_SUM = auto()  # named so, but no rows add up to it
-    MAYBE_PART = auto()  # follows an "of which" row, and would fit in the same whole
+    MAYBE_PART = auto()  # follows an "of which" row or a dash, and would fit in the whole above
 
 
 class Found(NamedTuple):
@@ -47,6 +47,8 @@ def find_subtotals(labels: Sequence[str], values: Array) -> list[Found]:
         left = [i for i in left if i not in {own.label for own in sums}]
     if any(own.why is Why.SUM for own in found):
         found = [own._replace(why=Why.SUM) if own.why is Why.LIKELY_SUM else own for own in found]
+    wholes = {own.label for own in found if own.why is not Why.MAYBE_PART}
+    found = [own for own in found if own.why is not Why.MAYBE_PART or own.others[0] not in wholes]
     return found + [Found(i, Why.UNMATCHED_SUM) for i in left if i in named]
 
 
@@ -62,12 +64,17 @@ def _parts(labels: Sequence[str], values: Array) -> Iterator[Found]:
         ends = [
             n
             for n in range(last - first, int(fits.sum()))
-            if _miss(values[whole], values[first : first + n + 1]) is not None
+            if (miss := _miss(values[whole], parts := values[first : first + n + 1])) is not None
+            and (first + n == last or _digits(values[whole], parts, miss) >= LIKELY)
         ]
         end = first + ends[0] if ends else last
         yield from (Found(i, Why.PART, (whole,)) for i in range(first, end + 1))
         if not ends and fits[last - first + 1 :].any():
             yield Found(last + 1, Why.MAYBE_PART, (whole,))
+    for i in range(1, len(labels)):
+        is_set_in = labels[i][0] in "-–—•·" and labels[i - 1][0].isalnum() and not marked[i]
+        if is_set_in and not (values[i] > values[i - 1]).any():
+            yield Found(i, Why.MAYBE_PART, (i - 1,))
 
 
 def _sums(values: Array, rows: list[int], named: set[int], has_sums: bool) -> list[Found]:

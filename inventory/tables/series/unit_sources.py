@@ -8,7 +8,7 @@ from inventory.errors import InputError
 from inventory.tables.files.cells import Cell
 from inventory.tables.files.workbooks import Formatted
 from inventory.tables.language.statements import Statement, statement
-from inventory.tables.language.units import PER_CENT, Unit, readings, scales
+from inventory.tables.language.units import MASS, PER_CENT, Unit, readings, scales
 from inventory.tables.names import fold
 from inventory.tables.series.across import ValueColumn
 from inventory.tables.series.agreement import Settled, Source, settle
@@ -17,6 +17,8 @@ from inventory.tables.series.roles import MOST_LABELS, POWERS
 from inventory.tables.table import heading_key, text_of
 
 MOST_NOTES = 50
+_SOURCE = re.compile(r"(?:# ?)?(?:sources?|fuente|fonte|quelle|bron) ?:", re.IGNORECASE)
+_FORMER_UNIT = re.compile(r"\b(?:converted from|original(?:ly| data)? in) (?:[^\s;,)]+ ?){1,2}", re.IGNORECASE)
 
 
 class UnitSources:
@@ -28,9 +30,10 @@ class UnitSources:
         # Any other text in a row counts if it announces a unit, as "in thousands" does.
         taken = {*layout.describing, *(own.index for own in layout.values)}
         asides = [i for i in roles.free if i not in taken and i not in roles.numeric]
-        self._asides = [
-            i for i in asides if any(self._says(own, only_announced=True) for own in roles.labels(i)[:MOST_LABELS])
-        ]
+        self._asides = [i for i in asides if any(map(self._remark, roles.labels(i)[:MOST_LABELS]))]
+        # So does a unit in the brackets of a region's name.
+        names = roles.labels(roles.keys["region"]) if "region" in roles.keys else []
+        self._in_names = {name: unit for name in names if _is_mass(unit := name.partition("(")[2].removesuffix(")"))}
         self._columns = [roles.keys.get("unit"), roles.keys.get("multiplier"), *layout.describing, *self._asides]
 
     def without_ignored(self, text: str) -> str:
@@ -39,11 +42,15 @@ class UnitSources:
         return text
 
     def _says(self, text: str, **how: bool) -> Statement:
-        return statement(self.without_ignored(text), **how)
+        return statement(_FORMER_UNIT.sub("", self.without_ignored(text)), **how)
+
+    def _remark(self, text: str) -> Statement:
+        return self._says(f"in {text}" if _is_mass(text) else text, only_announced=True)
 
     def context(self, cells: list[Cell]) -> tuple[str, ...]:
         """The cells of a row that bear on its unit."""
-        return tuple("" if i is None else text_of(cells[i]) for i in self._columns)
+        own = tuple("" if i is None else text_of(cells[i]) for i in self._columns)
+        return (*own, self._in_names.get(text_of(cells[self.layout.keys["region"]]), "")) if self._in_names else own
 
     def is_stated(self, column: ValueColumn, context: tuple[str, ...]) -> bool:
         return bool(self.source.unit) or any(source.says.phrases for source in self._sources(column, context))
@@ -71,6 +78,8 @@ class UnitSources:
             # "K" and "M" only say what the format divides by.
             if divisor != 1 and not shown.phrases:
                 shown = Statement()
+            elif not shown and words.strip(" ,'").casefold() in ("k", "m", "000"):
+                shown = Statement(unknown=(words,))
             sources.insert(0, Source("the number format", words, shown))
         if is_per_cent and not self.source.unit and not any(own.says.phrases for own in sources if own.is_near):
             return Settled(PER_CENT, "%", "the cells")
@@ -91,7 +100,7 @@ class UnitSources:
         for text in context[2 : 2 + described]:
             yield Source("the row's label", text, self._says(text))
         for text in context[2 + described :]:
-            yield Source("the remark", text, self._says(text, only_announced=True), is_near=False)
+            yield Source("the remark", text, self._remark(text), is_near=False)
         yield from self._of_table
 
     @cached_property
@@ -104,8 +113,9 @@ class UnitSources:
         # The heading of the last column of labels may carry the unit of the columns beside it.
         corners += [header[i] for role, i in keys.items() if i and role in ("region", "year", "component")]
         sources = [Source("the corner", text, self._says(text, is_heading=False), False) for text in corners]
-        sources += [Source("the title", t, self._says(t, is_heading=False), False) for t in reversed(self.table.titles)]
-        notes = self.table.notes[:MOST_NOTES]
+        titles = [text for text in reversed(self.table.titles) if not _SOURCE.match(text)]
+        sources += [Source("the title", text, self._says(text, is_heading=False), False) for text in titles]
+        notes = [text for text in self.table.titles if text not in titles] + self.table.notes[:MOST_NOTES]
         return sources + [
             Source("the note", t, self._says(t, is_heading=False, only_announced=True), False) for t in notes
         ]
@@ -114,8 +124,13 @@ class UnitSources:
         if fold(text) in ("", "unit", "units"):
             return 1
         is_power = heading_key(self.table.header[self.layout.keys["multiplier"]].partition(":")[0]) in map(fold, POWERS)
-        if is_power and (power := re.fullmatch(r"(-?\d|1[0-2])(?::.*)?", text, re.ASCII)):
+        if is_power and (power := re.fullmatch(r"(-?\d|1[0-2])(?:\.0|:.*)?", text, re.ASCII)):
             return 10.0 ** int(power[1])
         if len(sizes := scales(text)) != 1:
             raise InputError(f"unknown multiplier '{text}'. Use Thousands, Millions or 10^4.")
         return sizes[0]
+
+
+def _is_mass(text: str) -> bool:
+    """Capitals are likelier the code of a state, as MT is."""
+    return text.islower() and len(text) < 30 and text != "g" and any(unit.power(MASS) for unit in readings(text))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import pairwise
 from math import isnan, nan
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from inventory.tables.source import SeriesFile
 
 # Region, component, kind of site, and part.
 Line = tuple[str, str, str, str]
+# In days, of a table with dates.
+FEWEST_DAYS, LONGEST_BREAK = 200, 21
 _LENGTHS = {1: "months", 3: "quarters", 6: "half-years"}
 
 
@@ -20,6 +23,7 @@ class Years(NamedTuple):
     cells: dict[tuple[Line, int], Observation]
     rule: str = ""  # in words, if there was more to do than to read a year
     incomplete: tuple[tuple[str, int], ...] = ()  # regions and years
+    is_summed: bool = False
 
 
 def in_years(cells: Mapping[tuple[Line, Period], Observation], unit: Unit, source: SeriesFile, place: str) -> Years:
@@ -46,7 +50,7 @@ def in_years(cells: Mapping[tuple[Line, Period], Observation], unit: Unit, sourc
     sums = {key: _sum(own, length, unit, source.absent == "zero", place) for key, own in by_year.items()}
     incomplete = dict.fromkeys((line[0], year) for (line, year), (_, is_whole) in sums.items() if not is_whole)
     rule = f"{_LENGTHS.get(length, 'days')} are {'summed' if _is_flow(unit) else 'averaged'} to years"
-    return Years({key: cell for key, (cell, _) in sums.items()}, rule, tuple(incomplete))
+    return Years({key: cell for key, (cell, _) in sums.items()}, rule, tuple(incomplete), _is_flow(unit))
 
 
 def _is_flow(unit: Unit) -> bool:
@@ -92,9 +96,13 @@ def _sum(
     if _is_flow(unit):
         value = sum(cell.value * period.months ** -unit.power(MONTH) for period, cell in parts.items())
     else:
-        days = Period(year).days if unit.power(DAY) else sum(period.days for period in parts)
+        # A log has most days of the year, and none for a day without waste. Fewer dates are samples of a rate.
+        is_sampled = not length and len(parts) < FEWEST_DAYS
+        days = Period(year).days if unit.power(DAY) and not is_sampled else sum(period.days for period in parts)
         value = sum(cell.value * period.days for period, cell in parts.items()) / max(days, 1)
-    is_whole = len(covered) == 12 or not (_is_flow(unit) or unit.power(DAY))
+    dates = sorted(30.5 * period.month + period.day for period in parts if period.day and _is_flow(unit))
+    has_break = any(later - earlier > LONGEST_BREAK for earlier, later in pairwise(dates))
+    is_whole = (len(covered) == 12 and not has_break) or not (_is_flow(unit) or unit.power(DAY))
     if whole and len(covered) == 12 and _is_flow(unit) and abs(whole.value - value) > ROUNDING * whole.value:
         raise InputError(
             f"{place}, row {whole.row}: the parts of {year} sum to {value:.6g}, and not to this {whole.value:.6g}. "
