@@ -57,6 +57,8 @@ _WARNINGS = {
     "components-miss-total": "Check for a missing or mistyped component.",
     "filled-total-moved": "Check the observed regions, or give the total.",
     "odd-remainder": "Check the total.",
+    "driver-without-effect": "Give the series values by region, in two years or more.",
+    "share-capped": "Lower the multiplier for these regions, or give their own shares.",
     "assumed-total-shared": "To set each region's path, give its values in the table.",
     "site-type-assumed": "Write the site type in full.",
     "site-type-extrapolated": "Write NO for the years in which the site type took no waste.",

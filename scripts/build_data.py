@@ -16,7 +16,7 @@ from data_build.packages import ROOT, Packages
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument(
-        "--published", type=Path, help="folder of figures.csv and sources.csv, to rebuild China's tables"
+        "--published", type=Path, help="folder of the published figures and their sources, to rebuild China's tables"
     )
     parser.add_argument("--cache", type=Path, help="folder that keeps the downloaded packages")
     arguments = parser.parse_args()

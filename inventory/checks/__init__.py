@@ -40,6 +40,7 @@ _OF_SERIES = (
     series.regions_miss_total,
     series.filled_total_moved,
     series.odd_remainder,
+    series.driver_without_effect,
     series.assumed_total_shared,
     series.site_type_extrapolated,
 )
@@ -59,6 +60,7 @@ _OF_PLAN = (
     parameters.rows_overlap,
     parameters.shares_not_whole,
     parameters.share_lifted_above_one,
+    parameters.share_capped,
     parameters.parameter_gap,
     parameters.component_not_deposited,
     layers.inherited_row_lost,

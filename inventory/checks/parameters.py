@@ -54,6 +54,16 @@ def share_lifted_above_one(project: Project) -> Iterator[Finding]:
         yield finding_at("share-above-one", row.place, what)
 
 
+def share_capped(project: Project) -> Iterator[Finding]:
+    axes = project.axes
+    for row, cells in project.coverage.capped:
+        what = (
+            f"{row.parameter} would lift the share above 1 for {axes.describe(cells)[0]}, since its `pattern` puts it "
+            "above the nation's there. It stops at 1. Lower the multiplier there."
+        )
+        yield finding_at("share-capped", row.place, what, axes.regions_of(cells), axes.years_of(cells))
+
+
 def parameter_gap(project: Project) -> Iterator[Finding]:
     axes, needed = project.axes, _where_needed(project)
     for name, cells in project.coverage.gaps.items():

@@ -108,6 +108,19 @@ def odd_remainder(name: str, own: Inflows) -> Iterator[Finding]:
         yield finding_at("odd-remainder", series.place, what, years=years)
 
 
+def driver_without_effect(name: str, own: Inflows) -> Iterator[Finding]:
+    for driver in own.statistics.idle_drivers.get(name, ()):
+        what = (
+            f"'{driver}' moves no share of '{name}'. A driver needs values for a region in two years, and a year with "
+            "all of its regions or with a total."
+        )
+        yield finding_at("driver-without-effect", own.statistics.given[driver].place, what)
+    if name in own.statistics.patterns and np.isnan(own.statistics.patterns[name].known).all():
+        driver = str(own.member.inputs.series[name].pattern)
+        what = f"'{driver}' has no value for any region, so it gives '{name}' no pattern. Add the regions' rows."
+        yield finding_at("driver-without-effect", own.statistics.given[driver].place, what)
+
+
 def assumed_total_shared(name: str, own: Inflows) -> Iterator[Finding]:
     settings, series = own.member.inputs.series[name], own.statistics.with_totals.get(name)
     years = [year for rule in settings.fill for year, value in rule.values.items() if value]

@@ -111,6 +111,7 @@ def sensitivity(
     project: ProjectArgument,
     variable: Variable = "carbon_stock",
     year: Annotated[int | None, typer.Option(help="[default: that of the project's maps]")] = None,
+    region: Annotated[str, typer.Option(help="A region or group, in place of the total.")] = "total",
     draws: Draws = None,
     seed: Seed = None,
     out: Annotated[Path | None, typer.Option(help="The folder to write to. [default: outputs/PROJECT]")] = None,
@@ -119,12 +120,13 @@ def sensitivity(
     folder = out or default_out(project)
     with progress_bar() as progress:
         table = inventory.sensitivity(
-            project, variable=variable, year=year, draws=draws, seed=seed, out=folder, progress=progress
+            project, variable=variable, year=year, region=region, draws=draws, seed=seed, out=folder, progress=progress
         )
     warn(table.attrs["warnings"])
     # An input at zero does not move with a tenth of itself, though its range may make the interval.
     shown = table[(table.index < 20) | (table["rank_correlation"].abs().rank(ascending=False) <= 5)]
-    print(f"Total {variable} in {table.attrs['year']}: the leading {len(shown)} of {len(table)} inputs")
+    whose = "Total" if table.attrs["region"] == "total" else f"{table.attrs['region']}:"
+    print(f"{whose} {variable} in {table.attrs['year']}: the leading {len(shown)} of {len(table)} inputs")
     scopes = shown.filter(["parameter", "component", "site_type", "period"])
     rows = [
         (*names, f"{change:+.2f}%", f"{rank:+.2f}" if rank == rank else "")

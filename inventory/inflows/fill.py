@@ -13,14 +13,14 @@ TREND_YEARS = 5
 
 def interpolate(values: Array, *, hold_ends: bool = False) -> Array:
     """Straight lines through the known values of each series along the first axis."""
-    before, after = _neighbours(values)
+    before, after = neighbours(values)
     low, high = np.take_along_axis(values, before, 0), np.take_along_axis(values, after, 0)
     position = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
     line = low + (high - low) * (position - before) / np.maximum(after - before, 1)
     return np.where(np.isnan(line), np.fmax(low, high), line) if hold_ends else line
 
 
-def _neighbours(values: Array) -> tuple[Array, Array]:
+def neighbours(values: Array) -> tuple[Array, Array]:
     """Positions of the nearest known value on each side, or of that end if there is none."""
     position = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
     known = ~np.isnan(values)
@@ -68,7 +68,7 @@ def _assume(values: Array, years: Array, path: Mapping[int, float], is_sum: Arra
             assumed[~is_sum] = np.nansum(np.where(is_sum, assumed, 0), axis=1, keepdims=True)[(~is_sum).any(axis=1), 0]
         anchored[at] = np.where(np.isnan(values[at]), assumed, values[at])
     # Only the gaps that touch an assumed year.
-    before, after = _neighbours(anchored)
+    before, after = neighbours(anchored)
     return np.where(
         np.isin(years[before], list(path)) | np.isin(years[after], list(path)), interpolate(anchored), np.nan
     )

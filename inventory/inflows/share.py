@@ -10,13 +10,14 @@ from inventory.errors import InputError
 from inventory.inflows.fill import interpolate
 from inventory.inflows.flags import Flag
 from inventory.inflows.series import Series
+from inventory.inflows.settings import OWN
 from inventory.model.decay import Array
 from inventory.tables.parts import ROUNDING
 from inventory.words import year_spans
 
 
-def _shares(values: Array) -> Array:
-    """Each region's share of the total, straight between the years that give one and level beyond them."""
+def known_shares(values: Array) -> Array:
+    """Each region's share of the total, in the years that give one."""
     regions, total = values[:, :, :-1], values[:, :, -1:]
     whole = regions.sum(axis=2, keepdims=True)
     whole = np.where(np.isnan(whole), total, whole)
@@ -28,30 +29,49 @@ def _shares(values: Array) -> Array:
     joint = np.nansum(np.where(np.isnan(regions), 0, interpolate(shares, hold_ends=True)), axis=2, keepdims=True)
     given = np.nansum(regions, axis=2, keepdims=True)
     partial = regions * joint / np.where((given > 0) & (joint > 0), given, np.nan)
-    return interpolate(np.where(np.isnan(whole), partial, shares), hold_ends=True)
+    return np.where(np.isnan(whole), partial, shares)
+
+
+def _moving(known: Array, index: Array) -> Array:
+    """The ratio of share to index runs straight between the known years, and stays level beyond them."""
+    plain = interpolate(known, hold_ends=True)
+    if (index == 1).all():
+        return plain
+    moved = interpolate(known / np.where(index > 0, index, np.nan), hold_ends=True) * index
+    moved = np.where(np.isnan(moved), plain, moved)
+    # Drivers move shares between regions, and add nothing to their sum.
+    before, after = (np.nansum(shares, axis=2, keepdims=True) for shares in (plain, moved))
+    return np.where(after > 0, moved * before / np.where(after > 0, after, 1), plain)
 
 
 class Sharing(NamedTuple):
-    """By year: where the total and the observed regions sit badly together."""
+    """What the shares rest on, and the years in which the total and the observed regions sit badly together."""
 
     moves_total: Array  # by more than a tenth
     leaves_odd_rest: Array  # less than half, or more than twice, the usual share
+    known: Array  # by (year, column, region): the shares that were given, over their drivers' index
+    is_borrowed: Array  # by (column, region): they are those of another series
+    observed: Array  # as `known`, of the series' own values
 
 
-def share_out(series: Series, keys: Mapping[str, Array]) -> tuple[Series, Sharing]:
+def share_out(series: Series, keys: Mapping[str, Array], index: Array) -> tuple[Series, Sharing]:
     """Give the regions without a value what the observed ones leave of the total.
 
-    Each region takes its share from the first of `keys` that has any value for it.
+    Each region takes its share from the first of `keys` that has any value for it, and moves it with `index`.
     """
     regions, total = series.values[:, :, :-1], series.values[:, :, -1:]
-    shares = np.full(regions.shape, np.nan)
+    known, is_borrowed = np.full(regions.shape, np.nan), np.ones(regions.shape[1:], bool)
     for name, key in keys.items():
-        if np.isnan(own := _shares(key)).all() and np.isnan(regions).any():
+        if np.isnan(own := known_shares(key)).all() and np.isnan(regions).any():
             raise InputError(
                 f"{series.place}: '{name}' gives no shares for '{series.name}'. It needs a year with values for "
                 "all of its regions, or with a total."
             )
-        shares = np.where(np.isnan(shares), own, shares)
+        is_open = np.isnan(known).all(axis=0)
+        known = np.where(is_open, own, known)
+        if name == OWN:
+            is_borrowed = ~is_open | np.isnan(own).all(axis=0)
+    shares = _moving(known, index)
     missing = np.isnan(regions)
     is_observed = series.flags[:, :, -1:] == Flag.OBSERVED
     remainder = total - np.nansum(regions, axis=2, keepdims=True)
@@ -82,4 +102,7 @@ def share_out(series: Series, keys: Mapping[str, Array]) -> tuple[Series, Sharin
         np.where(missing, estimate, regions),
         np.where(missing, flag, flags[:, :, :-1]),
     )
-    return replace(series, values=values, flags=flags), Sharing(moved.any(axis=(1, 2)), odd.any(axis=(1, 2)))
+    base = np.where(index > 0, index, np.nan)
+    observed = np.where(series.flags[:, :, :-1] == Flag.OBSERVED, known_shares(series.values), np.nan) / base
+    sharing = Sharing(moved.any(axis=(1, 2)), odd.any(axis=(1, 2)), known / base, is_borrowed, observed)
+    return replace(series, values=values, flags=flags), sharing

@@ -4,15 +4,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
 import numpy as np
 
 from inventory.errors import Findings, InputError
 from inventory.inflows.cubes import check_size
+from inventory.inflows.drivers import chain
 from inventory.inflows.fill import apply_rule, still_elsewhere
 from inventory.inflows.flags import Flag
+from inventory.inflows.patterns import Pattern, pattern_for
 from inventory.inflows.series import Series, on_axes
-from inventory.inflows.settings import SeriesSettings
+from inventory.inflows.settings import OWN, SeriesSettings
 from inventory.inflows.share import Sharing, share_out
 from inventory.inflows.site_types import in_site_types
 from inventory.model.decay import Array
@@ -20,6 +23,13 @@ from inventory.model.recovery import METERED
 from inventory.tables.language.units import parse_unit
 from inventory.tables.observations import Observations
 from inventory.words import suggest
+
+
+class Surrogate(NamedTuple):
+    """The cells that a rule filled by following other series, and the values that it followed."""
+
+    cells: Array
+    values: Array
 
 
 @dataclass(frozen=True)
@@ -30,6 +40,9 @@ class Statistics:
     with_totals: Mapping[str, Series]
     filled: Mapping[str, Series]
     sharing: Mapping[str, Sharing]
+    idle_drivers: Mapping[str, list[str]]
+    patterns: Mapping[str, Pattern]
+    surrogates: Mapping[str, list[Surrogate]]
 
 
 def in_order(settings: Mapping[str, SeriesSettings], wanted: Iterable[str], place: str) -> list[str]:
@@ -61,8 +74,10 @@ def fill_statistics(
     reach = {where[1] for observations in found.values() for where in observations.cells}
     reach |= {year for name in found for rule in settings[name].fill for year in rule.values}
     span = np.arange(min([years[0], *reach]), max([years[-1], *reach]) + 1)
-    given, with_totals, sharing = {}, {}, {}
+    given, with_totals, sharing, idle, patterns = {}, {}, {}, {}, {}
+    unshared: dict[str, Series] = {}
     filled: dict[str, Series] = {}
+    surrogates: dict[str, list[Surrogate]] = {}
     for name, observations in found.items():
         own = settings[name]
         if all(other in filled for other in own.needs):
@@ -71,13 +86,20 @@ def fill_statistics(
                 typed = observations if name in METERED else in_site_types(observations)
                 given[name] = on_axes(name, typed, span, regions, own.absent == "zero")
                 with_totals[name] = _with_total(given[name], filled[own.total]) if own.total else given[name]
-                series = _by_rules(with_totals[name], own, filled)
+                series, surrogates[name] = _by_rules(with_totals[name], own, filled)
+                unshared[name] = series
+                if own.total:
+                    surrogates[name] += _of_total(series, filled[own.total], surrogates[own.total])
                 if own.share_by:
-                    keys = {key: (series if key == "own" else filled[key]).for_columns(series) for key in own.share_by}
-                    series, sharing[name] = share_out(series, keys)
+                    keys = {key: (series if key == OWN else filled[key]).for_columns(series) for key in own.share_by}
+                    # A driver's cells that were themselves shared out say nothing of how shares moved.
+                    index, idle[name] = chain(series, [[unshared[part] for part in parts] for parts in own.drivers])
+                    series, sharing[name] = share_out(series, keys, index)
+                if own.pattern:
+                    patterns[name] = pattern_for(given[name], unshared[own.pattern])
                 is_given = ~np.isnan(given[name].values)
                 filled[name] = replace(series, flags=still_elsewhere(series.values, series.flags, is_given))
-    return Statistics(given, with_totals, filled, sharing)
+    return Statistics(given, with_totals, filled, sharing, idle, patterns, surrogates)
 
 
 def _with_total(series: Series, other: Series) -> Series:
@@ -96,8 +118,14 @@ def _with_total(series: Series, other: Series) -> Series:
     )
 
 
-def _by_rules(series: Series, settings: SeriesSettings, done: Mapping[str, Series]) -> Series:
-    values, flags = series.values.copy(), series.flags.copy()
+def _of_total(series: Series, total: Series, surrogates: list[Surrogate]) -> list[Surrogate]:
+    at = [total.columns.index(column) for column in series.columns]
+    is_total = np.arange(len(series.regions) + 1) == len(series.regions)
+    return [Surrogate(own.cells[:, at] & is_total, own.values[:, at]) for own in surrogates]
+
+
+def _by_rules(series: Series, settings: SeriesSettings, done: Mapping[str, Series]) -> tuple[Series, list[Surrogate]]:
+    values, flags, surrogates = series.values.copy(), series.flags.copy(), []
     if settings.share_by:
         if not series.unit.is_amount:
             raise InputError(
@@ -117,14 +145,18 @@ def _by_rules(series: Series, settings: SeriesSettings, done: Mapping[str, Serie
                 f"{series.place}: '{series.name}' is in {series.unit.base}, and its assumed values are in {rule.unit}. "
                 "Give `fill` again, in the same kind of unit."
             )
-        driver = reduce(np.multiply, (_driver(done[name], series)[cells] for name in rule.by)) if rule.by else None
-        values[cells], flags[cells] = apply_rule(rule, series.years, values[cells], flags[cells], driver, is_sum)
+        was_gap = np.isnan(values)
+        driver = reduce(np.multiply, (_driver(done[name], series) for name in rule.by)) if rule.by else None
+        followed = None if driver is None else driver[cells]
+        values[cells], flags[cells] = apply_rule(rule, series.years, values[cells], flags[cells], followed, is_sum)
+        if driver is not None:
+            surrogates.append(Surrogate(was_gap & ~np.isnan(values), np.broadcast_to(driver, values.shape)))
     if not series.unit.is_amount and not series.is_national:
         # A region with no rate of its own takes the nation's, and not what the rules make of nothing.
         is_known = np.count_nonzero(~np.isnan(series.values), axis=0) > 0
         national = ~is_known & is_known[:, -1:]
         values, flags = np.where(national, values[:, :, -1:], values), np.where(national, flags[:, :, -1:], flags)
-    return replace(series, values=values, flags=flags)
+    return replace(series, values=values, flags=flags), surrogates
 
 
 def summed_cells(series: Series, settings: SeriesSettings) -> Array:

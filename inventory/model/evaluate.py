@@ -1,15 +1,16 @@
 """From a plan's rows to waste, parameters and flows. Central values and draws differ only in their lookup."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import reduce
 
 import numpy as np
 
-from inventory.model import COMPONENT, SITE_TYPE
+from inventory.model import CASE, COMPONENT, SITE_TYPE
 from inventory.model.decay import Array
 from inventory.model.flows import Flows, simulate
+from inventory.model.gaps import Error, with_errors
 from inventory.model.methods import METHODS
-from inventory.model.parameters import CLIMATES
+from inventory.model.parameters import CLIMATES, scale_of
 from inventory.model.plan import UNSET, Composition, Plan
 from inventory.model.recovery import IN_PLACE, part_of
 from inventory.model.site_types import UNSPLIT
@@ -24,12 +25,16 @@ def fixed(values: Array) -> Lookup:
     return lambda index, unset: np.append(values, unset)[index]
 
 
-def composition(plan: Plan, own: Composition, lookup: Lookup, dtype: type = np.float64) -> Array:
+def composition(
+    plan: Plan, own: Composition, lookup: Lookup, dtype: type = np.float64, errors: Sequence[Error] = ()
+) -> Array:
     """The factor that makes shares sum to one. Where only some of the waste is followed, the rest takes up a change."""
     shape = list(own.rows.shape)
     shape[COMPONENT] = len(plan.components)
     index = np.broadcast_to(own.rows, shape)
     values = lookup(index, 0)
+    if errors := [e for e in _of("composition", errors) if (index[:, :, e.target.components] != UNSET).any()]:
+        values = with_errors(values, errors, plan.shape[:CASE], {})
     if own.series is None:
         usual, shares = fixed(plan.values)(index, 0), values
     else:
@@ -48,9 +53,9 @@ def site_shares(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Array:
     return part_of(shares, sum_site_types(shares))
 
 
-def deposits(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Array:
+def deposits(plan: Plan, lookup: Lookup, dtype: type = np.float64, errors: Sequence[Error] = ()) -> Array:
     """Wet tonnes: activity x factors x composition x the site type's share."""
-    waste = _before_split(plan, lookup, dtype)
+    waste = _before_split(plan, lookup, dtype, errors)
     return waste if len(plan.sites.types) == 1 else waste * site_shares(plan, lookup, dtype)
 
 
@@ -69,19 +74,23 @@ def resolve(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> dict[str, A
     return p
 
 
-def evaluate(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> Flows:
-    """The flows of all site types together, by (year, component, case)."""
+def evaluate(plan: Plan, lookup: Lookup, dtype: type = np.float64, errors: Sequence[Error] = ()) -> Flows:
+    """The flows of all site types together, by (year, component, case). `errors` are those of one region's gaps."""
     p = resolve(plan, lookup, dtype)
     # The use of recovered gas changes no total.
     p.pop("energy_fraction", None)
-    if len(plan.sites.types) > 1 and differ_only_in_mcf(plan):
+    for name in plan.metered:
+        own = [error for error in _of("meter", errors) if error.target.name == scale_of(name)]
+        p[name] = with_errors(p[name], own, (len(plan.sites.meters), len(plan.years), 1), {})
+    by_site_type = any(error.target.site_type is not None for error in _of("factor", errors))
+    if len(plan.sites.types) > 1 and differ_only_in_mcf(plan) and not by_site_type:
         # Every flow is linear in the MCF, so its mean gives the sum over site types for the price of one.
         p = {name: cube for name, cube in p.items() if name not in plan.metered}
         if "mcf" in p:
             p["mcf"] = sum_site_types(p["mcf"] * site_shares(plan, lookup, dtype))[None]
-        flows = simulate(plan.model, _before_split(plan, lookup, dtype), p, UNSPLIT)
+        flows = simulate(plan.model, _before_split(plan, lookup, dtype, errors), p, UNSPLIT)
     else:
-        flows = simulate(plan.model, deposits(plan, lookup, dtype), p, plan.sites)
+        flows = simulate(plan.model, deposits(plan, lookup, dtype, errors), p, plan.sites)
     return {name: sum_site_types(flow) for name, flow in flows.items()}
 
 
@@ -93,11 +102,16 @@ def differ_only_in_mcf(plan: Plan) -> bool:
     return not is_metered and all(index.shape[SITE_TYPE] == 1 for index in others)
 
 
-def _before_split(plan: Plan, lookup: Lookup, dtype: type) -> Array:
-    terms = [lookup(index, 1) for index in plan.factors.values() if (index != UNSET).any()]
-    terms += [composition(plan, own, lookup, dtype) for own in plan.compositions if (own.rows != UNSET).any()]
+def _before_split(plan: Plan, lookup: Lookup, dtype: type, errors: Sequence[Error]) -> Array:
+    factors = {name: lookup(index, 1) for name, index in plan.factors.items() if (index != UNSET).any()}
+    mixes = [composition(plan, own, lookup, dtype, errors) for own in plan.compositions if (own.rows != UNSET).any()]
     # Small arrays first, so that few products span the whole cube.
-    return reduce(np.multiply, sorted([plan.activity.astype(dtype), *terms], key=np.size))
+    waste = reduce(np.multiply, sorted([plan.activity.astype(dtype), *factors.values(), *mixes], key=np.size))
+    return with_errors(waste, _of("factor", errors), plan.shape[:CASE], factors)
+
+
+def _of(role: str, errors: Sequence[Error]) -> list[Error]:
+    return [error for error in errors if error.target.role == role]
 
 
 def _of_each_type(plan: Plan, prefix: str, lookup: Lookup, dtype: type) -> Array:

@@ -9,17 +9,34 @@ from inventory.model.distributions import TAIL
 from inventory.model.flows import Model, derive
 
 FEW, SAMPLED = 2000, 20
-# For each variable an array (4, year): low, high, and the standard error of each.
+# For each variable an array (4, year): low, high, and the standard error of each. If gaps are drawn, a fifth row holds
+# their share of the variance.
 Interval = dict[str, Array]
 
 
-def interval(model: Model, flows: Mapping[str, Array]) -> Interval:
-    """The 95% interval of each variable, from flows by (year, 1, draw)."""
+def interval(model: Model, flows: Mapping[str, Array], twins: int = 0) -> Interval:
+    """The 95% interval of each variable, from flows by (year, 1, draw).
+
+    The last `twins` draws are the first ones again, without the errors of gaps.
+    """
     variables = derive(model, flows)
     # Without stable carbon the two stocks are the same.
-    twin = {} if "stable" in flows else {"carbon_stock": "decomposable_carbon_stock"}
-    found = {name: percentiles(draws[:, 0]) for name, draws in variables.items() if name not in twin}
-    return {name: found[twin.get(name, name)] for name in variables}
+    same = {} if "stable" in flows else {"carbon_stock": "decomposable_carbon_stock"}
+    found = {name: _summary(draws[:, 0], twins) for name, draws in variables.items() if name not in same}
+    return {name: found[same.get(name, name)] for name in variables}
+
+
+def _summary(draws: Array, twins: int) -> Array:
+    if not twins:
+        return percentiles(draws)
+    if draws.shape[1] == 1:
+        return np.concatenate([percentiles(draws), np.zeros((1, len(draws)))])
+    without = draws[:, -twins:].astype(float)
+    of_gaps, of_ranges = (draws[:, :twins] - without).var(axis=1), without.var(axis=1)
+    # Less than this is the rounding of single precision.
+    of_gaps[of_gaps <= (1e-5 * without.mean(axis=1)) ** 2] = 0
+    share = np.divide(of_gaps, of_gaps + of_ranges, out=np.zeros_like(of_gaps), where=of_gaps > 0)
+    return np.concatenate([percentiles(draws[:, :-twins]), share[None]])
 
 
 def percentiles(draws: Array) -> Array:

@@ -17,6 +17,7 @@ from inventory.errors import InputError
 from inventory.model.decay import Array
 from inventory.model.evaluate import evaluate
 from inventory.model.flows import Flows, check_balance, derive
+from inventory.model.gaps import GapDraws, draw_gaps
 from inventory.model.intervals import Interval, interval
 from inventory.model.methods import METHODS
 from inventory.model.plan import Plan
@@ -26,6 +27,7 @@ from inventory.model.sums import sum_components
 BLOCKS = 8
 MOST_REGIONS_IN_BLOCK = 64
 CHUNK_CELLS = 600_000  # few enough to stay in cache, and enough to hide the cost of a call
+TWINS = 1000  # draws that run again without the errors of gaps, to tell their share of each interval
 
 
 @dataclass
@@ -85,12 +87,21 @@ class _Membership(NamedTuple):
     parts: dict[str, list[int]]  # its components in each part that differs between regions
 
 
+def _twins(plan: Plan, draws: int) -> int:
+    return min(draws, TWINS) if plan.gaps else 0
+
+
 def workers_within(plan: Plan, draws: int, memory_gb: float, wanted: int) -> int:
     """How many blocks may be at work at once under the memory budget."""
     _, years, components, _ = plan.shape
     flows = 10 if METHODS[plan.model.method].has_gas else 5
     # A block holds its sums by component, and a few sets of sums over components.
-    block = flows * years * (components + 5) * draws * np.dtype(DTYPE).itemsize
+    block = (
+        (flows * (components + 5) + 2 * len(plan.gaps))
+        * years
+        * (draws + _twins(plan, draws))
+        * np.dtype(DTYPE).itemsize
+    )
     workers = int(memory_gb * 2**30 // block) - 1
     if workers < 1:
         raise InputError(
@@ -124,6 +135,7 @@ def monte_carlo(
     chunk = chunk_draws or max(CHUNK_CELLS // (len(plan.years) * len(plan.components)), 256)
     outcome, by_component, by_group = Outcome(), _Sums(), defaultdict[str, _Sums](_Sums)
     by_part = {name: _Sums() for name in regional}
+    twins = _twins(plan, draws)
 
     def gather(block: _Block) -> None:
         outcome.regions |= block.outcome.regions
@@ -134,26 +146,27 @@ def monte_carlo(
         for group, sums in block.by_group.items():
             by_group[group].absorb(sums)
             if all(region in outcome.regions for region in groups[group]):
-                outcome.groups[group] = interval(plan.model, by_group.pop(group).over())
+                outcome.groups[group] = interval(plan.model, by_group.pop(group).over(), twins)
         advance(len(block.outcome.regions))
 
     # Freeing one large array teaches glibc to keep freed memory, which spares each chunk its page faults.
     np.empty(31 * 2**20, np.uint8)
+    gaps = draw_gaps(plan.gaps, seed, draws, executor)
     pending: deque[Future[_Block]] = deque()
     for part in _blocks(plan, membership):
         if len(pending) == workers:
             gather(pending.popleft().result())
         own = {region: membership[region] for region in part.regions}
-        pending.append(executor.submit(_run_block, part, own, seed, draws, chunk))
+        pending.append(executor.submit(_run_block, part, own, gaps.select(part.regions), twins, chunk))
     while pending:
         gather(pending.popleft().result())
 
     for name, cells in parts.items():
         flows = by_part[name].over() if name in regional else by_component.over(np.flatnonzero(cells[:, 0]).tolist())
-        outcome.parts[name] = interval(plan.model, flows)
+        outcome.parts[name] = interval(plan.model, flows, twins)
     total = derive(plan.model, by_component.over(range(len(plan.components))))
     check_balance(total, tolerance=1e-4)
-    outcome.total = {name: values[:, 0] for name, values in total.items()}
+    outcome.total = {name: values[:, 0, :draws] for name, values in total.items()}
     return outcome
 
 
@@ -165,14 +178,23 @@ def _blocks(plan: Plan, membership: Mapping[str, _Membership]) -> Iterator[Plan]
         yield plan.select(order[start : start + size])
 
 
-def _run_block(plan: Plan, membership: Mapping[str, _Membership], seed: int, draws: int, chunk: int) -> _Block:
-    block, sampler = _Block(), Sampler(seed, draws)
+def _chunks(draws: int, twins: int, size: int) -> Iterator[tuple[range, slice]]:
+    """Where each chunk lies among the results, and which draws it takes."""
+    for offset, count in ((0, draws), (draws, twins)):
+        for start in range(0, count, size):
+            stop = min(start + size, count)
+            yield range(offset + start, offset + stop), slice(start, stop)
+
+
+def _run_block(plan: Plan, membership: Mapping[str, _Membership], gaps: GapDraws, twins: int, chunk: int) -> _Block:
+    block, sampler = _Block(), Sampler(gaps.seed, gaps.draws)
     for position, region in enumerate(plan.regions):
         own = plan.select([position])
         drawn, summed, is_capped = RegionDraws(own, sampler), _Sums(), False
-        for start in range(0, draws, chunk):
-            part = range(start, min(start + chunk, draws))
-            flows = evaluate(own, drawn.lookup(slice(part.start, part.stop)), DTYPE)
+        errors = gaps.errors(region)
+        for part, at in _chunks(gaps.draws, twins, chunk):
+            own_errors = [error.of(at) for error in errors if part.start < gaps.draws]
+            flows = evaluate(own, drawn.lookup(at), DTYPE, own_errors)
             is_capped |= "unmet" in flows and bool(flows.pop("unmet").any())
             block.by_component.add(part, flows)
             for name, components in membership[region].parts.items():
@@ -182,7 +204,7 @@ def _run_block(plan: Plan, membership: Mapping[str, _Membership], seed: int, dra
             flows = {name: sum_components(flow) for name, flow in flows.items()}
             for sums in (summed, *(block.by_group.setdefault(group, _Sums()) for group in membership[region].groups)):
                 sums.add(part, flows)
-        block.outcome.regions[region] = interval(plan.model, summed.over())
+        block.outcome.regions[region] = interval(plan.model, summed.over(), twins)
         if is_capped:
             block.outcome.capped.append(region)
     return block

@@ -11,6 +11,7 @@ import numpy as np
 from inventory.model import CASE
 from inventory.model.decay import Array
 from inventory.model.flows import Model
+from inventory.model.gaps import Gap
 from inventory.model.site_types import SiteAxis
 
 UNSET = -1
@@ -77,6 +78,7 @@ class Plan:
     compositions: list[Composition]
     parameters: dict[str, Array]
     metered: dict[str, Meter]
+    gaps: tuple[Gap, ...] = ()  # empty unless their errors are drawn
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -100,7 +102,7 @@ class Plan:
         return np.array([*(bool(test(row)) for row in self.rows), False])[index]
 
     def select(self, regions: Sequence[int]) -> "Plan":
-        """The plan of some regions, with only the rows that they use."""
+        """The plan of some regions, with only the rows that they use. Gaps are drawn from the whole plan."""
         at = list(regions)
 
         def own(cube: Array) -> Array:
@@ -119,6 +121,7 @@ class Plan:
         return replace(
             part,
             rows=[self.rows[i] for i in used],
+            gaps=(),
             compositions=[c if c.series is None else c._replace(series=own(c.series)) for c in part.compositions],
             metered={name: meter._replace(tonnes=meter.tonnes[..., at]) for name, meter in part.metered.items()},
         )

@@ -1,6 +1,5 @@
 """Draws. Each quantity has a random stream of its own, so no draw depends on how the work is divided."""
 
-import hashlib
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +8,7 @@ from inventory.model.decay import Array
 from inventory.model.distributions import quantiles
 from inventory.model.evaluate import Lookup
 from inventory.model.plan import UNSET, Plan, Row
+from inventory.model.walks import generator
 
 # Seven digits are far finer than sampling error, and halve the time and the memory.
 DTYPE = np.float32
@@ -16,8 +16,7 @@ DTYPE = np.float32
 
 def stratified(seed: int, key: str, draws: int) -> Array:
     """One probability from each of `draws` equal slices, shuffled: a column of a Latin hypercube."""
-    stream = int.from_bytes(hashlib.sha256(key.encode()).digest()[:16], "little")
-    random = np.random.default_rng([seed, stream])
+    random = generator(seed, key)
     return np.clip((random.permutation(draws) + random.random(draws)) / draws, 1e-12, 1 - 1e-12)
 
 

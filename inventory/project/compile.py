@@ -19,6 +19,7 @@ from inventory.model.site_types import UNCATEGORISED, SiteAxis, in_order
 from inventory.project.axes import Axes, Placed, followed, joined, place_members
 from inventory.project.factors import stream_factors
 from inventory.project.fill import Filled
+from inventory.project.gaps import gaps_of
 from inventory.project.meters import metered_gas
 from inventory.project.mixtures import Mixed, Shares, correction_factors, decay_constants, whole_shares
 from inventory.project.parameters import ParameterTable, parameter_table, with_own_streams
@@ -44,9 +45,11 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
 
     mixed = {name: _of_method(name, table, axes, climates, sites, is_stated) for name in wanted}
     streams, gas = stream_factors(members, table, axes), metered_gas(members, table, axes)
+    site_axis = SiteAxis(site_types, gas.kinds)
+    errors, gap_sizes = gaps_of(members, site_axis)
     plan = Plan(
         model=Model(settings.method, settings.decay.follows, settings.decay.delay_months, settings.add_fossil),
-        sites=SiteAxis(site_types, gas.kinds),
+        sites=site_axis,
         years=axes.years,
         components=axes.components,
         regions=axes.regions,
@@ -57,6 +60,7 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
         compositions=streams.compositions,
         parameters={name: compact(index) for own in mixed.values() for name, index in own.rows.items()},
         metered=gas.meters,
+        gaps=errors,
     )
     clashes = streams.clashes + climates.clashes + sites.clashes + gas.clashes
     clashes += [clash for own in mixed.values() for clash in own.clashes]
@@ -70,7 +74,8 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
         waste_types=_by_region(members, [own.waste_types for own in members]),
         names_site_types=is_stated,
         flags=_flags(members, site_types, streams.flags, gas.elsewhere),
-        coverage=Coverage(gaps, clashes, {"climate": climates, "share": sites}, streams.mixes),
+        coverage=Coverage(gaps, clashes, {"climate": climates, "share": sites}, streams.mixes, streams.capped),
+        gap_sizes=gap_sizes,
     )
 
 

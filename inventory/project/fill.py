@@ -43,5 +43,7 @@ def _fill(member: Member, last_year: int, findings: Findings) -> Inflows:
     product = None
     if len(statistics.filled) == len(own.series):
         units, place = own.factor_units, str(member.path)
-        product = multiply(own.recipes, statistics.filled, units, years, own.regions, place, findings)
+        product = multiply(
+            own.recipes, statistics.filled, statistics.patterns, units, years, own.regions, place, findings
+        )
     return Inflows(member, years, statistics, product)

@@ -53,6 +53,8 @@ def _merge(parent: Keys, child: Keys) -> dict[str, Any]:
 def _series(parent: Keys, child: Keys) -> dict[str, Any]:
     """Assumed values take their unit with them, so that no later file can change what they mean."""
     whole = _merge(parent, child)
+    if child.get("share_by") == [] and "drivers" not in child:
+        whole.pop("drivers", None)
     unit, is_new_file = whole.get("unit"), "file" in child and "file" in parent
     if isinstance(parent.get("fill"), dict) and isinstance(child.get("fill"), dict):
         own_unit = child.get("unit") or (unit if is_new_file else parent["fill"].get("unit", unit))

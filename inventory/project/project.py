@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from inventory.model.decay import Array
-from inventory.model.plan import Plan
+from inventory.model.plan import Plan, Row
 from inventory.project.axes import Axes, Placed, followed
 from inventory.project.definition import Definition
 from inventory.project.factors import Mix
+from inventory.project.gaps import GapSize
 from inventory.project.mixtures import Shares
 from inventory.project.scopes import Clash
 from inventory.project.settings import Settings
@@ -35,6 +36,7 @@ class Coverage:
     clashes: list[Clash]
     shares: Mapping[str, Shares]  # of climates and of site types, by their prefix
     mixes: list[Mix]
+    capped: list[tuple[Row, Array]]
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Project:
     names_site_types: Array  # the cells whose deposits do
     flags: Flags
     coverage: Coverage
+    gap_sizes: list[GapSize]
 
     @property
     def path(self) -> Path:

@@ -177,6 +177,7 @@ def _series_in_use(
         )
     activities = [recipe.activity for recipe in recipes] or [DEPOSITS]
     wanted = [*activities, *(name for name in (*terms, *METERED) if name in series)]
+    wanted += filter(None, [settings.maps.population])
     return {name: in_model_units(name, series[name]) for name in in_order(series, wanted, str(path))}
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from inventory import limits
-from inventory.inflows.settings import SeriesSettings, Stream
+from inventory.inflows.settings import GapError, SeriesSettings, Stream
 from inventory.model.methods import METHODS
 from inventory.spatial.boundaries import BoundaryFile
 from inventory.spatial.grid import COARSEST, FINEST
@@ -31,6 +31,8 @@ class Uncertainty(Section):
     draws: Annotated[int, Field(ge=0, le=limits.DRAWS)] = 1000
     seed: Annotated[int, Field(ge=0)] = 0
     varies_by: list[Axis] = []
+    gaps: bool = False
+    gap_error: GapError | None = None
     memory_gb: Annotated[float, Field(gt=0)] = 4
     workers: Annotated[int, Field(ge=1)] | None = None
     chunk_draws: Annotated[int, Field(ge=1)] | None = None
@@ -55,6 +57,7 @@ class Reference(Section):
 
 class Maps(Section):
     years: Annotated[list[Year], Field(max_length=4)] = []
+    population: str | None = None
 
 
 class Grid(Section):

@@ -13,6 +13,7 @@ from inventory.model import SITE_TYPE
 from inventory.model.central import Central
 from inventory.model.decay import Array
 from inventory.model.variables import AXES, CO2E, USES, VARIABLES, gwp_label
+from inventory.project.population import population
 from inventory.project.project import Project
 from inventory.version import FORMAT, __version__
 
@@ -93,6 +94,8 @@ def inflows_cube(project: Project, central: Central) -> xr.Dataset:
         "factor_flag": (flags.factors, {"long_name": "how the least certain factor was obtained"} | FLAG_LEGEND),
     }
     data = labelled(axes_of(project, "waste deposited"), cubes)
+    if (people := population(project)) is not None:
+        data["population"] = (AXES[:2], people.T, {"long_name": "population, for maps per head", "units": "1"})
     if not project.names_site_types.any():
         return data
     # No row says how this waste divides, so as deposits the file must say it itself.

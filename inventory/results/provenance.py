@@ -55,6 +55,7 @@ def run_record(
         "settings": settings,
         "groups": dict(project.groups),
         "references": project.definition.host.project.references,
+        "gaps": [size._asdict() for size in project.gap_sizes] if draws else [],
         "sampling_error": sampling_error,
     }
     return _all_portable(record, project)

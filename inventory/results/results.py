@@ -1,5 +1,6 @@
 """The results of a run."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -34,6 +35,7 @@ class Results:
     _own_shapes: "GeoDataFrame | None" = None  # boundaries.geojson
     _proxy: Path | None = None  # where the proxy file of [grid] is; the record names it only portably
     _split: xr.Dataset | None = None  # site-types.nc
+    gap_shares: pd.DataFrame | None = None  # gap-shares.csv
 
     @property
     def name(self) -> str:
@@ -112,17 +114,7 @@ class Results:
 
     def checked_region(self, name: str) -> str:
         """The code of a region or group, from its code or its name."""
-        known = {label: code for code, label in self.labels.items()}
-        known |= {code: code for code in (*self.labels, *self.record["groups"], TOTAL)}
-        spellings = [*((label, code) for code, label in self.labels.items()), *known.items()]
-        for key in (str, accented, plain):
-            found = {code for spelling, code in spellings if key(spelling) == key(name)}
-            # A code beats a name.
-            if len(codes := {code for code in found if key(code) == key(name)} or found) == 1:
-                return codes.pop()
-            if codes:
-                raise InputError(f"'{name}' may be {' or '.join(sorted(codes))}. Write the one meant.")
-        raise InputError(f"The results have no region '{name}'. {suggest(name, known)}")
+        return find_region(name, self.labels, self.record["groups"], "The results have")
 
     def members(self, region: str) -> list[str]:
         return list(self.labels) if region == TOTAL else self.record["groups"].get(region, [region])
@@ -143,3 +135,17 @@ class Results:
     def title(self, variable: str) -> str:
         title = VARIABLES[variable].title
         return f"{title} ({gwp_label(self.record['settings']['gwp'])})" if variable == CO2E else title
+
+
+def find_region(name: str, labels: Mapping[str, str], groups: Iterable[str], owner: str) -> str:
+    known = {label: code for code, label in labels.items()}
+    known |= {code: code for code in (*labels, *groups, TOTAL)}
+    spellings = [*((label, code) for code, label in labels.items()), *known.items()]
+    for key in (str, accented, plain):
+        found = {code for spelling, code in spellings if key(spelling) == key(name)}
+        # A code beats a name.
+        if len(codes := {code for code in found if key(code) == key(name)} or found) == 1:
+            return codes.pop()
+        if codes:
+            raise InputError(f"'{name}' may be {' or '.join(sorted(codes))}. Write the one meant.")
+    raise InputError(f"{owner} no region '{name}'. {suggest(name, known)}")

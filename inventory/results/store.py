@@ -18,8 +18,9 @@ from inventory.version import FORMAT
 
 _CUBES = {"data": "results.nc", "inflows": "inflows.nc", "parameters": "parameters.nc"}
 _TABLES = {"totals": "totals.csv", "parameter_rows": "parameters-used.csv"}
-_SHAPES, _SPLIT = "boundaries.geojson", "site-types.nc"
+_SHAPES, _SPLIT, _GAPS = "boundaries.geojson", "site-types.nc", "gap-shares.csv"
 _NUMBERS = {"year": "int64", "from": "Int64", "to": "Int64", "value": float, "low": float, "high": float}
+_NUMBERS["gap_share"] = float
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
@@ -37,6 +38,8 @@ def write_data(results: Results, folder: Path) -> None:
         write_frame(getattr(results, attribute), folder / name)
     if results._split is not None:
         write_cube(results._split, folder / _SPLIT)
+    if results.gap_shares is not None:
+        write_frame(results.gap_shares, folder / _GAPS)
     if results._own_shapes is not None:
         (folder / _SHAPES).write_text(results._own_shapes.reset_index().to_json(drop_id=True), encoding="utf-8")
 
@@ -44,7 +47,7 @@ def write_data(results: Results, folder: Path) -> None:
 def refuse_run_files(paths: Iterable[Path]) -> None:
     """No export or grid may take the place of a file that results are read from."""
     for path in paths:
-        if path.name in (*_CUBES.values(), *_TABLES.values(), _SPLIT) and (path.parent / RECORD).exists():
+        if path.name in (*_CUBES.values(), *_TABLES.values(), _SPLIT, _GAPS) and (path.parent / RECORD).exists():
             raise InputError(f"{path} is part of a run's results. Choose another --out.")
 
 
@@ -72,6 +75,8 @@ def read_results(folder: Path) -> Results:
         parts: dict[str, Any] = {attribute: _read_frame(folder / name) for attribute, name in _TABLES.items()}
         for attribute, name in (_CUBES | ({"_split": _SPLIT} if _SPLIT in record["outputs"] else {})).items():
             parts[attribute] = xr.load_dataset(folder / name, engine="netcdf4", decode_timedelta=False)
+        if _GAPS in record["outputs"]:
+            parts["gap_shares"] = _read_frame(folder / _GAPS)
         shapes = read_shapes(folder / _SHAPES) if _SHAPES in record["outputs"] else None
     except InputError:
         raise

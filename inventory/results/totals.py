@@ -15,15 +15,14 @@ from inventory.tables.names import TOTAL
 COLUMNS = ["region", "component", "year", "variable", "unit", "value", "low", "high"]
 # Draws hold about seven digits.
 _DIGITS = 7
+Intervals = Mapping[tuple[str, str], Mapping[str, Array]]
 
 
-def totals_table(
-    project: Project, variables: Mapping[str, Array], intervals: Mapping[tuple[str, str], Mapping[str, Array]]
-) -> pd.DataFrame:
+def totals_table(project: Project, variables: Mapping[str, Array], intervals: Intervals) -> pd.DataFrame:
     """`intervals` is keyed by region and component, and is empty for a run without draws."""
     plan, gwp = project.plan, project.settings.gwp
     at = {region: i for i, region in enumerate(plan.regions)}
-    keys = [(region, TOTAL) for region in (*plan.regions, *project.groups, TOTAL)] + [(TOTAL, p) for p in project.parts]
+    keys = _keys(project)
     numbers = np.full((3, len(keys), len(variables), len(plan.years)), np.nan)
     for v, (name, cube) in enumerate(variables.items()):
         cube = np.broadcast_to(cube, plan.shape[YEAR:])
@@ -38,8 +37,8 @@ def totals_table(
             drawn, factor = ("ch4_emitted", GWP[gwp]) if name == CO2E else (name, 1)
             numbers[1:, :, v] = np.stack([intervals[key][drawn][:2] for key in keys], axis=1) * factor
     value, low, high = numbers.reshape(3, -1)
-    # Where all draws agree, the interval is the value itself and not its rounding.
-    exact = low == high
+    # Where all draws agree, as far as their digits go, the interval is the value itself and not its rounding.
+    exact = np.isclose(low, high, rtol=3e-6, atol=0)
     exact &= np.isclose(low, value, rtol=1e-3, atol=1e-6)
     low, high = (np.where(exact, value, _rounded(bound)) for bound in (low, high))
 
@@ -49,6 +48,20 @@ def totals_table(
     names = np.array([list(variables), units], object)[:, variable]
     columns = [regions[key], components[key], plan.years[year], *names, value, low, high]
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+
+
+def gap_shares(project: Project, totals: pd.DataFrame, intervals: Intervals) -> pd.DataFrame | None:
+    """For each row of the totals, the share of its variance that comes from gaps. None if they are not drawn."""
+    if not (intervals and project.plan.gaps):
+        return None
+    names = ["ch4_emitted" if name == CO2E else name for name in totals["variable"].unique()]
+    shares = np.array([[intervals[key][name][4] for name in names] for key in _keys(project)])
+    return totals[COLUMNS[:4]].assign(gap_share=shares.ravel().round(3))
+
+
+def _keys(project: Project) -> list[tuple[str, str]]:
+    regions = (*project.plan.regions, *project.groups, TOTAL)
+    return [(region, TOTAL) for region in regions] + [(TOTAL, part) for part in project.parts]
 
 
 def _rounded(numbers: Array) -> Array:

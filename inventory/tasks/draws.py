@@ -11,6 +11,7 @@ from inventory import limits
 from inventory.checks.draws import few_draws, recovery_capped_in_draws
 from inventory.errors import Findings, InputError
 from inventory.model.decay import cores
+from inventory.model.plan import Plan
 from inventory.project.project import Project
 from inventory.tables.names import TOTAL
 
@@ -35,11 +36,18 @@ def draws_and_seed(project: Project, draws: int | None, seed: int | None) -> tup
 
 
 def run_draws(
-    project: Project, findings: Findings, draws: int, seed: int, scheduler: str | None, progress: Progress | None
+    project: Project,
+    findings: Findings,
+    draws: int,
+    seed: int,
+    scheduler: str | None,
+    progress: Progress | None,
+    part: Plan | None = None,
 ) -> "Outcome":
+    """With `part`, the plan of some regions, only their total is drawn."""
     from inventory.model.montecarlo import monte_carlo, workers_within
 
-    plan, settings = project.plan, project.settings.uncertainty
+    plan, settings = part or project.plan, project.settings.uncertainty
     done = 0
 
     def advance(regions: int) -> None:
@@ -52,8 +60,8 @@ def run_draws(
     with _cluster(scheduler) if scheduler else _threads(settings.workers) as (executor, count):
         outcome = monte_carlo(
             plan,
-            project.groups,
-            {TOTAL: np.ones(project.streams.shape, bool)} | project.parts,
+            {} if part else project.groups,
+            {} if part else {TOTAL: np.ones(project.streams.shape, bool)} | project.parts,
             draws=draws,
             seed=seed,
             executor=executor,

@@ -16,7 +16,7 @@ from inventory.results.provenance import add_warnings, run_record
 from inventory.results.results import Results
 from inventory.results.site_types import site_types_cube
 from inventory.results.store import write_data
-from inventory.results.totals import totals_table
+from inventory.results.totals import gap_shares, totals_table
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
 from inventory.tasks.draws import Progress, draws_and_seed, run_draws
@@ -80,6 +80,7 @@ def compute(
         _own_shapes=loaded.definition.shapes,
         _proxy=loaded.settings.grid.file,
         _split=site_types_cube(loaded, central),
+        gap_shares=gap_shares(loaded, totals, intervals),
     )
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from data_build.china_shares import GRADES, HEADER, tables
 from inventory.tables.write import write_csv
 
 TABLES = {
@@ -23,19 +24,21 @@ PAPER = [
     "",
     "secondary",
 ]
-HEADER = ["region", "year", "value", "unit", "source", "grade", "note"]
-GRADES = ["official", "secondary", "weak"]
+SOURCES = ("sources.csv", "china-sources.csv")
 
 
 def build(published: Path, folder: Path) -> None:
-    sources = pd.read_csv(published / "sources.csv", index_col="source_id")
+    sources = pd.concat(pd.read_csv(published / name, index_col="source_id") for name in SOURCES)
+    sources = sources[~sources.index.duplicated()]
     sources.loc[PAPER[0]] = PAPER[1:]
     figures = pd.read_csv(published / "figures.csv", dtype={"value": str})
     # The paper quotes two more years of waste collected. Its 1979 is the finer of the two figures for that year.
     quoted = [
         ["msw_collected", "CN", year, value, "10^4 t", PAPER[0]] for year, value in ((1979, "2508"), (2012, "17081"))
     ]
-    figures = pd.concat([figures, pd.DataFrame(quoted, columns=figures.columns)])
+    provincial = pd.read_csv(published / "china-figures.csv", dtype={"value": str})
+    is_new = (provincial["variable"] == "floor_space_completed") & (provincial["region"] != "CN")
+    figures = pd.concat([figures, pd.DataFrame(quoted, columns=figures.columns), provincial[is_new]])
     figures = figures.drop_duplicates(["variable", "region", "year"], keep="last").rename(
         columns={"source_id": "source"}
     )
@@ -49,6 +52,10 @@ def build(published: Path, folder: Path) -> None:
                 write_csv(folder / "statistics" / f"{name}_{suffix}.csv", HEADER[:-1], part[HEADER[:-1]].values)
     national = figures[figures["region"] == "CN"].set_index(["variable", "year"]).astype({"value": float})
     write_csv(folder / "statistics" / "household_landfilled_share.csv", HEADER, _landfilled_share(national))
+    provincial = provincial.rename(columns={"source_id": "source"})
+    everything = pd.concat([figures, provincial.assign(grade=provincial["source"].map(sources["grade"]))])
+    for name, table in tables(everything.drop_duplicates(["variable", "region", "year"])).items():
+        write_csv(folder / "statistics" / f"{name}.csv", HEADER[: table.shape[1]], table.values)
     text = "".join(path.read_text("utf-8") for path in [*folder.glob("statistics/*.csv"), folder / "parameters.csv"])
     sources[[name in text for name in sources.index]].to_csv(folder / "sources.csv", lineterminator="\n")
 

@@ -90,10 +90,11 @@ def test_percentiles_are_numpys(count):
 
 
 def many(work, settings):
-    toml = f'{IPCC}climate = "temperate-wet"\n{DEPOSITS}[groups]\nG = ["R1", "R7"]\n[uncertainty]\n{settings}'
+    toml = f'{IPCC}climate = "temperate-wet"\n{DEPOSITS}fill = "hold"\nshare_by = "own"\n'
+    toml += f'[groups]\nG = ["R1", "R7"]\n[uncertainty]\ngaps = true\n{settings}'
     rows = "parameter,value,low,high,varies_by\ndeposits_scale,1,0.8,1.2,region year\n"
     return work.project(
-        toml, deposits=deposits([f"R{n}" for n in range(20)], ["food", "paper", "wood"]), parameters=rows
+        toml, deposits=deposits([f"R{n}" for n in range(20)], ["food", "paper", "wood"], [2000, 2001]), parameters=rows
     )
 
 

@@ -12,6 +12,7 @@ from inventory.model.methods import METHODS
 from inventory.publish.amounts import display, headline
 from inventory.publish.method import equations, timing
 from inventory.publish.report.explorer import explorer_data
+from inventory.publish.report.gaps import gap_tables
 from inventory.results.references import beside_references, describe
 from inventory.results.results import Results
 from inventory.tables.reading import amount
@@ -46,6 +47,7 @@ def write_report(results: Results, path: Path) -> None:
         timing=timing(results.model),
         equations=equations(results.model),
         coverage=_coverage(results),
+        gaps=gap_tables(results),
         site_types=_site_types(results),
         readings=results.record.get("readings", []),
         amount=amount,

@@ -1,0 +1,82 @@
+"""The error of a filled value: a random walk of its logarithm, tied down in the years that were observed."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from inventory.model.decay import Array
+
+_LEVELS = 2**16
+
+
+class Stream(NamedTuple):
+    """One source of a walk's steps. Walks that share a stream move together."""
+
+    keys: Sequence[str]  # by region
+    weights: Array  # by region; their squares sum to one over a walk's streams
+
+
+class Walks(NamedTuple):
+    """One walk for each region. Arrays are by (year, region)."""
+
+    streams: Sequence[Stream]
+    steps: Array  # the standard deviation of the step into each year
+    before: Array  # the nearest year in which it is tied, on each side; beyond the ends both are the same
+    after: Array
+    offsets: Array  # by region: the standard deviation of an error that no year is free of
+    is_filled: Array
+
+    def factors(self, region: int, years: slice, seed: int, batch: range) -> Array:
+        """What each year's value is multiplied by, by (year, draw). It is exactly one where nothing was filled."""
+        filled = np.flatnonzero(self.is_filled[years, region])
+        factors = np.ones((years.stop - years.start, len(batch)), np.float32)
+        if len(filled):
+            at = filled + years.start
+            before, after = self.before[at, region], self.after[at, region]
+            walk = self._walk(region, seed, batch)
+            error = walk[at] - walk[before]
+            # The walk's own straight line between the two years is what filling would have found.
+            if len(inner := np.flatnonzero(after > before)):
+                along = ((at - before)[inner] / (after - before)[inner]).astype(np.float32)[:, None]
+                error[inner] -= along * (walk[after[inner]] - walk[before[inner]])
+            if self.offsets[region]:
+                error += walk[-1]
+            factors[filled] = np.exp(error, out=error)
+        return factors
+
+    def _walk(self, region: int, seed: int, batch: range) -> Array:
+        """By (year, draw), with the offset as one more year."""
+        sizes = np.append(self.steps[:, region], self.offsets[region])[:, None]
+        walk = None
+        for keys, weights in self.streams:
+            if weights[region]:
+                own = _normal(seed, f"gap|{keys[region]}|{batch.start}", (len(sizes), len(batch)))
+                own *= (sizes * weights[region]).astype(np.float32)
+                walk = own if walk is None else np.add(walk, own, out=walk)
+        assert walk is not None
+        # Several times faster than cumsum along this axis.
+        for year in range(1, len(walk) - 1):
+            walk[year] += walk[year - 1]
+        return walk
+
+
+def generator(seed: int, key: str) -> np.random.Generator:
+    """The random stream of one quantity."""
+    return np.random.default_rng([seed, int.from_bytes(hashlib.sha256(key.encode()).digest()[:16], "little")])
+
+
+def _normal(seed: int, key: str, shape: tuple[int, int]) -> Array:
+    """Standard normal numbers. Looking 16 random bits up in a table takes a third of NumPy's time."""
+    count = shape[0] * shape[1]
+    bits = np.asarray(generator(seed, key).bit_generator.random_raw(-(-count // 4)), "<u8").view("<u2")
+    return _quantiles().take(bits[:count], mode="wrap").reshape(shape)
+
+
+@cache
+def _quantiles() -> Array:
+    from scipy.special import ndtri
+
+    return ndtri((np.arange(_LEVELS) + 0.5) / _LEVELS).astype(np.float32)

@@ -1,0 +1,148 @@
+"""The errors of each member's filled series, and the cells of the plan that they enter."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from inventory.inflows.errors import SeriesErrors, Sizes, errors_of
+from inventory.inflows.patterns import in_pattern
+from inventory.inflows.streams import Recipe
+from inventory.model.decay import Array
+from inventory.model.gaps import Gap, Target
+from inventory.model.parameters import scale_of
+from inventory.model.recovery import METERED
+from inventory.model.site_types import SiteAxis
+from inventory.project.axes import Placed
+from inventory.project.definition import Member
+
+
+class GapSize(NamedTuple):
+    """One source of error, for the record."""
+
+    input: str
+    series: str
+    of: str  # "values", "shares" or "total"
+    filled_percent: float
+    yearly_error: float  # the median over its filled cells
+    observed_steps: int
+    is_set: bool
+
+
+def gaps_of(members: Sequence[Placed], sites: SiteAxis) -> tuple[tuple[Gap, ...], list[GapSize]]:
+    gaps: list[Gap] = []
+    sizes: dict[str, GapSize] = {}
+    seen = Counter[str]()
+    for own in (own for own in members if own.regions and _has_gaps(own.member, members[0].member)):
+        built = _MemberGaps(own, members[0].member, sites, seen.copy())
+        gaps += built.gaps()
+        seen.update(built.keys)
+        sizes = built.sizes | sizes
+    return tuple(gaps), list(sizes.values())
+
+
+def _has_gaps(member: Member, host: Member) -> bool:
+    """An included nation keeps its own choice, unless the host makes one."""
+    chooser = host if "gaps" in host.settings.uncertainty.model_fields_set else member
+    return chooser.settings.uncertainty.gaps
+
+
+class _MemberGaps:
+    def __init__(self, own: Placed, host: Member, sites: SiteAxis, seen: Counter[str]) -> None:
+        self.own, self.host, self.sites, self.seen = own, host, sites, seen
+        self.statistics, self.settings = own.inflows.statistics, own.member.inputs.series
+        self.keys: set[str] = set()
+        self.sizes: dict[str, GapSize] = {}
+        self._errors: dict[str, SeriesErrors] = {}
+
+    def gaps(self) -> Iterator[Gap]:
+        for name, series in self.statistics.filled.items():
+            for column, (_, site_type) in enumerate(series.columns):
+                if name in METERED:
+                    target = Target(scale_of(name), "meter", [0], self.sites.meters.index(site_type))
+                    yield from filter(None, [self._gap(name, column, target)])
+                for recipe, target in self._targets(name, column):
+                    yield from filter(None, [self._gap(name, column, target, recipe)])
+
+    def _targets(self, name: str, column: int) -> Iterator[tuple[Recipe, Target]]:
+        """One for all the components that take the column alike."""
+        series, filled = self.statistics.filled[name], self.statistics.filled
+        alike: dict[object, tuple[Recipe, list[int]]] = {}
+        for position, recipe in zip(self.own.components, self.own.recipes, strict=True):
+            if name in recipe.terms and column in series.columns_of(recipe.component):
+                activity = recipe.activity, *filled[recipe.activity].columns_of(recipe.component)
+                way = recipe.composition == name, name in self.statistics.patterns and activity
+                alike.setdefault(way, (recipe, []))[1].append(position)
+        kind = series.columns[column].site_type
+        site_type = self.sites.types.index(kind) if kind and len(self.sites.types) > 1 else None
+        for recipe, components in alike.values():
+            is_mix = recipe.composition == name and series.unit.is_share
+            yield recipe, Target(scale_of(name), "composition" if is_mix else "factor", components, site_type)
+
+    def _gap(self, name: str, column: int, target: Target | None, recipe: Recipe | None = None) -> Gap | None:
+        series, errors, years = self.statistics.filled[name], self._errors_of(name), self.own.inflows.years
+        at = slice(years[0] - series.years[0], years[-1] - series.years[0] + 1)
+        total_name = self.settings[name].total or name
+        labels = ["|".join(own) for own in series.columns]
+        # Shares of one whole can't all rise together.
+        apart = "" if series.unit.is_amount else f"|{labels[column]}"
+        own = errors.regions.walks(column, self._key(name) + apart, labels, series.regions)
+        total = errors.total.walks(column, f"{self._key(total_name)}{apart}|total", labels, ["total"])
+        follows = errors.follows[at, column]
+        own = own if own and own.is_filled[at].any() else None
+        total = total if total and (total.is_filled[at] & follows).any() else None
+        if not (own or total):
+            return None
+        values, activity = series.by_region(column, years, spread=True)[0], []
+        beside = None if errors.beside is None or own is None else errors.beside[at, column]
+        if recipe and beside is not None and name in self.statistics.patterns:
+            activity = list(self._activity(recipe))
+            levels = self.statistics.patterns[name].levels[at, column]
+            values = in_pattern(
+                values, levels, np.sum([part for part, _ in activity], axis=0), is_share=series.unit.is_share
+            )
+        is_shared = errors.beside is not None
+        names = f"{name}_regional_gaps" if is_shared else f"{name}_gaps", f"{total_name}_gaps"
+        if target and own:
+            self._record(names[0], name, "shares" if is_shared else "values", errors.regions, at)
+        if target and total:
+            self._record(names[1], total_name, "total" if is_shared else "values", errors.total, at)
+        codes = self.own.member.codes
+        regions = {codes[region]: r for r, region in enumerate(series.regions) if region in codes}
+        values = np.nan_to_num(values)
+        return Gap(*names, target, regions, at, values, series.unit.is_share, own, total, follows, beside, activity)
+
+    def _activity(self, recipe: Recipe) -> Iterator[tuple[Array, Gap | None]]:
+        series = self.statistics.filled[recipe.activity]
+        for column in series.columns_of(recipe.component):
+            values = np.nan_to_num(series.by_region(column, self.own.inflows.years, spread=False)[0])
+            yield values, self._gap(series.name, column, None)
+
+    def _errors_of(self, name: str) -> SeriesErrors:
+        if name not in self._errors:
+            self._errors[name] = errors_of(name, self.statistics, self._size(name), self._size_of_total(name))
+        return self._errors[name]
+
+    def _size(self, name: str) -> float | None:
+        stated = (
+            self.settings[name].gap_error,
+            *(own.settings.uncertainty.gap_error for own in (self.host, self.own.member)),
+        )
+        return next((size for size in stated if size is not None), None)
+
+    def _size_of_total(self, name: str) -> float | None:
+        total = self.settings[name].total
+        return self._size(total if total and self.settings[total].gap_error is not None else name)
+
+    def _key(self, name: str) -> str:
+        """Two members' series of one name are two sources."""
+        self.keys.add(name)
+        return f"{name}|{self.seen[name] + 1}" if self.seen[name] else name
+
+    def _record(self, source: str, name: str, of: str, sizes: Sizes, years: slice) -> None:
+        filled = sizes.is_filled[years]
+        error = float(f"{np.median(sizes.steps[years][filled]):.3g}")
+        is_set = self._size(name) is not None
+        size = GapSize(source, name, of, round(100 * float(filled.mean()), 1), error, sizes.observed_steps, is_set)
+        self.sizes.setdefault(source, size)
