@@ -24,14 +24,40 @@ def draw_map(
     year: Annotated[list[int] | None, typer.Option(help="Repeat it for maps on one scale. [default: the last]")] = None,
     component: Annotated[str, typer.Option(help="A component or a stream.")] = "total",
     uncertainty: Annotated[bool, typer.Option("--uncertainty", help="Map the relative uncertainty.")] = False,
+    per: Annotated[str | None, typer.Option(metavar="km2|head", help="Divide by area or by population.")] = None,
+    population: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table by region and year. [default: the run's population]")
+    ] = None,
+    population_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="Such as persons, if that table states none.")
+    ] = None,
+    since: Annotated[int | None, typer.Option(metavar="YEAR", help="Map the change from this year.")] = None,
+    against: Annotated[Path | None, typer.Option(metavar="RESULTS", help="Map the difference from this run.")] = None,
+    percent: Annotated[bool, typer.Option("--percent", help="Give the change in per cent.")] = False,
+    decades: Annotated[bool, typer.Option("--decades", help="A page of small maps, one for each decade.")] = False,
+    marks: Annotated[bool, typer.Option(help="Mark the values that rest on no observation.")] = True,
     out: Annotated[
         Path | None, typer.Option(help="A .png, .pdf or .svg file, or a folder. [default: RESULTS/maps]")
     ] = None,
 ) -> None:
-    """Map a variable by region."""
-    show_files(
-        inventory.draw_map(results, variable=variable, year=year, component=component, uncertainty=uncertainty, out=out)
+    """Map a variable by region: as it is, per km2 or per head, or as a change."""
+    files = inventory.draw_map(
+        results,
+        variable=variable,
+        year=year,
+        component=component,
+        uncertainty=uncertainty,
+        per=per,
+        population=population,
+        population_unit=population_unit,
+        since=since,
+        against=against,
+        percent=percent,
+        decades=decades,
+        marks=marks,
+        out=out,
     )
+    show_files(files)
 
 
 @app.command()

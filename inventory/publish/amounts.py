@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 HEADLINE = ("carbon_stock", "sequestration_rate", "ch4_emitted")
 _PREFIXES = {1e9: "Pg", 1e6: "Tg", 1e3: "Gg", 1.0: "t"}
+_SMALL_PREFIXES = {1e3: "Gg", 1.0: "t", 1e-3: "kg", 1e-6: "g", 1e-9: "mg"}
 
 
 class Display(NamedTuple):
@@ -55,6 +56,15 @@ def headline(results: "Results") -> list[Headline]:
                 )
             )
     return rows
+
+
+def display_per(variable: str, typical: float, per: str) -> Display:
+    """A unit per km² or per head. Such values span many powers of ten, so it suits the typical one."""
+    tonnes = next((size for size in _SMALL_PREFIXES if typical >= (2 if size > 1 else 0.3) * size), 1e-9)
+    tonnes, about = tonnes if typical else 1.0, VARIABLES[variable]
+    return Display(
+        tonnes, f"{_SMALL_PREFIXES[tonnes]} {about.substance} per {per}" + " and year" * (not about.is_stock)
+    )
 
 
 def display(variable: str, largest: float) -> Display:

@@ -1,16 +1,18 @@
 """Colour classes for maps: round numbers, with zero and "no data" each set apart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 
 from inventory.model.decay import Array
 
 MOST_CLASSES = 8
+MOST_EACH_WAY = 5
 ZERO, NO_DATA = "#FFFFFF", "#D9D9D9"
+FROM_ZERO = "#F0D93A"  # a change that has no per cent, and comes as infinity
 
 
 @dataclass(frozen=True)
@@ -19,17 +21,32 @@ class ColourScale:
 
     edges: list[float]
     colours: list[str]
+    is_signed: bool = False
 
     def colour(self, value: float) -> str:
         if np.isnan(value) or value == 0:
             return NO_DATA if np.isnan(value) else ZERO
-        return self.colours[int(self.index(value))]
+        return FROM_ZERO if np.isinf(value) else self.colours[int(self.index(value))]
 
     def index(self, values: Array | float) -> Array:
         return np.clip(np.searchsorted(self.edges, values, "right") - 1, 0, len(self.colours) - 1)
 
     def labels(self) -> list[str]:
-        return [f"{low:,.10g} to {high:,.10g}".replace("-", "−") for low, high in pairwise(self.edges)]
+        ends = [f"{edge:{'+' if self.is_signed and edge else ''},.10g}" for edge in self.edges]
+        return [f"{low} to {high}".replace("-", "−") for low, high in pairwise(ends)]
+
+    def stretched(self, values: Array) -> "ColourScale":
+        """With the outer classes widened to hold these values too."""
+        edges = list(self.edges)
+        for end, furthest in ((0, values.min(initial=0)), (-1, values.max(initial=0))):
+            if furthest * edges[end] > 0 and abs(furthest) > abs(edges[end]):
+                step = 10.0 ** np.floor(np.log10(abs(furthest)))
+                edges[end] = float(f"{np.copysign(np.ceil(abs(furthest) / step) * step, furthest):.1g}")
+        return replace(self, edges=edges)
+
+
+def is_dark(colour: str) -> bool:
+    return bool(np.dot(to_rgb(colour), [0.3, 0.59, 0.11]) < 0.5)
 
 
 def classify(values: Array, *, even: bool = False) -> ColourScale:
@@ -47,6 +64,23 @@ def classify(values: Array, *, even: bool = False) -> ColourScale:
         edges,
         _shades("Oranges", len(losses), 0.25, 0.8 if len(losses) > 1 else 0.4)[::-1]
         + _shades("YlGnBu", len(gains), 0.14, 0.92),
+    )
+
+
+def diverging(changes: Array) -> ColourScale:
+    """Blue for a rise and red for a fall, with the same steps and depth of colour on both sides of zero."""
+    changes = changes[np.isfinite(changes) & (changes != 0)]
+    if not changes.size:
+        return ColourScale([0.0], [], is_signed=True)
+    goes_both_ways = changes.min() < 0 < changes.max()
+    steps = _edges(np.abs(changes), MOST_EACH_WAY + 2 * (not goes_both_ways), even=False)
+    depths = np.linspace(0.46, 0.09, len(steps))[::-1]
+    # Each side keeps its first class, so that the legend shows where the centre is.
+    falls, rises = (1 + sum(step < furthest for step in steps[:-1]) for furthest in (-changes.min(), changes.max()))
+    return ColourScale(
+        [*(-step for step in reversed(steps[:falls])), 0.0, *steps[:rises]],
+        [to_hex(colormaps["RdBu"](0.5 + depth)) for depth in (*-depths[:falls][::-1], *depths[:rises])],
+        is_signed=True,
     )
 
 

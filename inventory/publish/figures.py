@@ -1,26 +1,30 @@
 """The figures that every run writes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from inventory.errors import Findings
 from inventory.publish.amounts import HEADLINE
 from inventory.publish.charts import total_chart
-from inventory.publish.maps import stock_maps, uncertainty_map
+from inventory.publish.map_values import Quantity, Run, mapped_uncertainty, mapped_values
+from inventory.publish.maps import choropleth, decades, stock_maps
+from inventory.publish.population import stored_population
 from inventory.publish.style import file_name, save_figure
 from inventory.results.results import Results
 
 MOST_STREAM_MAPS = 6
+MAIN = "carbon_stock"
 
 
-def write_figures(results: Results, folder: Path) -> None:
-    for name, figure in _figures(results):
+def write_figures(results: Results, folder: Path, findings: Findings) -> None:
+    for name, figure in _figures(results, findings):
         save_figure(figure, folder / name)
 
 
-def _figures(results: Results) -> Iterator[tuple[str, Figure]]:
-    """None of these names holds a year, so they never clash with those of `inventory map`."""
+def _figures(results: Results, findings: Findings) -> Iterator[tuple[str, Figure]]:
+    """These names begin with map_ or chart_, so they never clash with those of `inventory map`."""
     variables = [name for name in HEADLINE if name in results.data]
     by = "stream" if len(results.streams) > 1 else "component"
     for variable in variables:
@@ -31,13 +35,28 @@ def _figures(results: Results) -> Iterator[tuple[str, Figure]]:
     for variable in variables:
         yield f"map_{variable}", stock_maps(results, variable, years[-1:])
     if len(years) > 1:
-        yield "map_carbon_stock_then_and_now", stock_maps(results, "carbon_stock", years)
+        yield f"map_{MAIN}_then_and_now", stock_maps(results, MAIN, years)
     if len(results.streams) > 1:
-        largest = sorted(
-            results.streams, key=lambda stream: -results.series("carbon_stock", component=stream)["value"].max()
-        )
+        largest = sorted(results.streams, key=lambda stream: -results.series(MAIN, component=stream)["value"].max())
         for n, stream in enumerate(largest[:MOST_STREAM_MAPS], 1):
-            name = file_name("map_carbon_stock", stream if file_name(stream) == stream else f"stream {n}")
-            yield name, stock_maps(results, "carbon_stock", years[-1:], stream)
+            name = file_name(f"map_{MAIN}", stream if file_name(stream) == stream else f"stream {n}")
+            yield name, stock_maps(results, MAIN, years[-1:], stream)
     if results.record["draws"]:
-        yield "map_uncertainty", uncertainty_map(results, "carbon_stock", years[-1])
+        yield "map_uncertainty", choropleth(results, mapped_uncertainty(results, MAIN, years[-1]))
+    yield from _other_views(results, findings)
+
+
+def _other_views(results: Results, findings: Findings) -> Iterator[tuple[str, Figure]]:
+    """The stock per km² and per head, its change, and its page of decades."""
+    first, year = results.map_years[0], results.map_years[-1]
+
+    def drawn(run: Run, quantity: Quantity, years: Sequence[int]) -> Figure:
+        return choropleth(results, mapped_values(run, quantity, years, findings), small=len(years) > 1)
+
+    yield f"map_{MAIN}_per_km2", drawn(Run(results), Quantity(MAIN, per="km2"), [year])
+    if (population := stored_population(results)) and population.covers(year):
+        yield f"map_{MAIN}_per_head", drawn(Run(results, population), Quantity(MAIN, per="head"), [year])
+    if (since := first if first < year else max(year - 10, results.years[0])) < year:
+        yield f"map_{MAIN}_change", drawn(Run(results), Quantity(MAIN, since=since), [year])
+    if len(years := decades(results.years)) > 1:
+        yield f"map_{MAIN}_by_decade", drawn(Run(results), Quantity(MAIN), years)

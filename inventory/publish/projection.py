@@ -1,17 +1,20 @@
 """An equal-area view of some regions. cartopy supplies only the projection, so nothing is downloaded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import cartopy.crs as ccrs
 import numpy as np
 import shapely
-from geopandas import GeoDataFrame
+from geopandas import GeoDataFrame, GeoSeries
 from matplotlib.path import Path
 from pandas import Series
 
+from inventory.publish.antimeridian import rejoined, true_border
 from inventory.spatial.grid import GLOBAL_SPAN, longitude_span
 
 ISLET = 0.002  # of the largest part of its region
+FINEST = 1 / 4000  # of the map's width: half a dot at 300 dpi
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,18 @@ class View:
     name: str
     shapes: GeoDataFrame  # projected
     bounds: tuple[float, float, float, float]
+    borders: dict[str, shapely.Geometry]  # of the shapes that the rim of a world map cuts, without the cut
+    finest: float = FINEST
+
+    @cached_property
+    def drawn(self) -> dict[str, shapely.Geometry]:
+        """The shapes, without the points that print can't show."""
+        tolerance = self.finest * (self.bounds[2] - self.bounds[0])
+        return dict(zip(self.shapes.index, shapely.simplify(self.shapes.geometry.values, tolerance), strict=True))
+
+    def coarser(self, times: int) -> "View":
+        """For a map that is so many times narrower than the page."""
+        return replace(self, finest=times * self.finest)
 
     @property
     def aspect(self) -> float:
@@ -38,10 +53,12 @@ def view_of(shapes: GeoDataFrame, with_data: list[str]) -> View:
         focus = focus[(areas >= ISLET * areas.groupby(level=0).transform("max")).to_numpy()]
         west, east = longitude_span(focus)
     south, north = focus.total_bounds[[1, 3]]
+    borders = {}
     if east - west > GLOBAL_SPAN:
         crs, name = ccrs.EqualEarth(), "Equal Earth"
         shapes = shapes[(shapes.bounds["maxy"] > -60) | shapes.index.isin(with_data)]
         focus = shapes
+        borders = {code: line for code, shape in shapes.geometry.items() if (line := true_border(shape)) is not None}
     else:
         centre = ((west + east) / 2 + 180) % 360 - 180, (south + north) / 2
         crs, name = ccrs.LambertAzimuthalEqualArea(*centre), "Lambert azimuthal equal-area"
@@ -53,14 +70,20 @@ def view_of(shapes: GeoDataFrame, with_data: list[str]) -> View:
                 for turn in (-360, 0, 360)
             ]
             shapes = shapes.clip(shapely.union_all(boxes), keep_geom_type=True)
+        shapes = shapes.set_geometry([rejoined(shape, centre[0]) for shape in shapes.geometry], crs=4326)
     projected = _projected(shapes, crs)
+    lines = _projected(GeoDataFrame(geometry=GeoSeries(borders)), crs).geometry.to_dict() if borders else {}
     left, bottom, right, top = (projected if focus is shapes else _projected(focus, crs)).total_bounds
     pad = 0.03 * max(right - left, top - bottom) * (0.3 if name == "Equal Earth" else 1)
-    return View(crs, name, projected, (left - pad, bottom - pad, right + pad, top + pad))
+    return View(crs, name, projected, (left - pad, bottom - pad, right + pad, top + pad), lines)
 
 
 def _projected(shapes: GeoDataFrame, crs: ccrs.Projection) -> GeoDataFrame:
     return shapes.set_geometry(shapely.segmentize(shapes.geometry.values, 1), crs=4326).to_crs(crs)
+
+
+def line_path(lines: shapely.Geometry) -> Path:
+    return Path.make_compound_path(*(Path(shapely.get_coordinates(line)) for line in shapely.get_parts(lines)))
 
 
 def outline(shape: shapely.Geometry) -> Path:

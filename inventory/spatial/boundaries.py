@@ -16,6 +16,7 @@ from inventory.words import listing, suggest
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+    from pandas import Series
 
 BUNDLED = ("china", "world")
 CREDIT = "Boundaries: Natural Earth, not an official map"
@@ -30,6 +31,14 @@ def read_shapes(path: Path) -> "GeoDataFrame":
 
 def bundled_shapes(name: str) -> "GeoDataFrame":
     return read_shapes(DATA / "regions" / f"{name}.geojson")
+
+
+def areas_km2(shapes: "GeoDataFrame") -> "Series":
+    """On the WGS 84 ellipsoid. Edges are straight in degrees, so they are cut short before they are projected."""
+    import shapely
+
+    dense = shapes.set_geometry(shapely.segmentize(shapes.geometry.values, 0.1), crs=4326)
+    return dense.to_crs("+proj=cea +ellps=WGS84 +over").area / 1e6
 
 
 def user_shapes(source: BoundaryFile, findings: Findings) -> tuple["GeoDataFrame", Names]:

@@ -1,6 +1,7 @@
 """Running an inventory."""
 
 from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -106,15 +107,19 @@ def save(results: Results, out: PathLike, *, skip: Iterable[str] = ()) -> Path:
     with staging(Path(out), record) as folder:
         write_data(results, folder)
         findings = Findings()
-        if "grids" not in skipped and results.shapes is not None:
-            from inventory.tasks.grid import default_grid
-
-            findings.extend(default_grid(results, folder / "grids", maps="maps" not in skipped))
+        has_grids = "grids" not in skipped and results.shapes is not None
         if "maps" not in skipped:
             from inventory.publish.figures import write_figures
+            from inventory.publish.fonts import watching_fonts
 
-            write_figures(results, folder / "maps")
-            findings.extend(region_without_shape(results))
+        with nullcontext() if "maps" in skipped else watching_fonts(findings):
+            if has_grids:
+                from inventory.tasks.grid import default_grid
+
+                findings.extend(default_grid(results, folder / "grids", maps="maps" not in skipped))
+            if "maps" not in skipped:
+                write_figures(results, folder / "maps", findings)
+                findings.extend(region_without_shape(results))
         add_warnings(record, findings)
         if "report" not in skipped:
             from inventory.publish.report.page import write_report

@@ -8,17 +8,10 @@ from matplotlib.figure import Figure
 
 from inventory.model.decay import Array
 from inventory.model.variables import VARIABLES
+from inventory.publish.captions import past_reference, subject_of
 from inventory.publish.colour_scale import NO_DATA, ZERO, classify
 from inventory.publish.grids.fields import Gridded
-from inventory.publish.maps import (
-    add_legend,
-    draw_no_data,
-    draw_regions,
-    map_figure,
-    past_reference,
-    subject_of,
-    view_for,
-)
+from inventory.publish.map_frame import add_legend, draw_no_data, draw_regions, map_figure, view_for
 from inventory.publish.style import printable, styled
 from inventory.spatial.grid import EARTH_RADIUS, Grid
 
@@ -62,5 +55,10 @@ def _blocks(grid: Grid, cells: Array, tonnes: Array, block: int) -> tuple[tuple[
     lat = np.column_stack([grid.lat.bounds[first_row, 0], grid.lat.bounds[last_row, 1]])
     lon = np.column_stack([grid.lon.bounds[first_column, 0], grid.lon.bounds[last_column, 1]])
     km2 = np.abs(np.diff(np.sin(np.radians(lat))) * np.diff(np.radians(lon)))[:, 0] * (EARTH_RADIUS / 1000) ** 2
-    lon = np.clip(lon - 360 * np.floor((lon.mean(axis=1, keepdims=True) + 180) / 360), -180, 180)
-    return (lon[:, [0, 1, 1, 0]], lat[:, [0, 0, 1, 1]]), np.bincount(owner, tonnes[tonnes != 0], len(firsts)) / km2
+    density = np.bincount(owner, tonnes[tonnes != 0], len(firsts)) / km2
+    lon = lon - 360 * np.floor((lon.min(axis=1, keepdims=True) + 180) / 360)
+    # A block across 180 degrees is drawn as two, one on each side.
+    across = np.flatnonzero(lon.max(axis=1) > 180)
+    drawn = np.concatenate([np.arange(len(lon)), across])
+    lon, lat = np.clip(np.concatenate([lon, lon[across] - 360]), -180, 180), lat[drawn]
+    return (lon[:, [0, 1, 1, 0]], lat[:, [0, 0, 1, 1]]), density[drawn]

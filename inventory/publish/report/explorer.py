@@ -10,7 +10,7 @@ from inventory.model.variables import VARIABLES
 from inventory.publish.amounts import HEADLINE, display
 from inventory.publish.charts import largest_parts
 from inventory.publish.colour_scale import NO_DATA, ZERO, classify
-from inventory.publish.maps import view_for
+from inventory.publish.map_frame import view_for
 from inventory.publish.style import COLOURS
 from inventory.results.results import Results
 from inventory.spatial.boundaries import CREDIT
@@ -75,28 +75,37 @@ def _map(results: Results) -> dict[str, Any]:
     view = view_for(results)
     left, bottom, right, top = view.bounds
     scale = MAP_WIDTH / (right - left)
-    shapes = []
+
+    def on_page(shape: shapely.Geometry) -> shapely.Geometry:
+        return shapely.transform(shape, lambda xy: (xy - [left, top]) * [scale, -scale])
+
+    shapes, borders = [], {}
     for code, name, shape in zip(view.shapes.index, view.shapes["name"], view.shapes.geometry, strict=True):
-        placed = shapely.transform(shape, lambda xy: (xy - [left, top]) * [scale, -scale])
+        placed = on_page(shape)
         if not placed.is_empty:
             # A region too small to see or click gets a dot.
             visible = (
                 placed.representative_point().buffer(4, 3) if placed.area < 30 and code in results.labels else placed
             )
             shapes.append((-visible.area, [code, name, _path(visible.simplify(0.6))]))
+            if code in view.borders and visible is placed:
+                borders[code] = _path(on_page(view.borders[code]).simplify(0.6))
     credit = f"{CREDIT}. " * bool(results.record["settings"].get("regions"))
     return {
         "size": [MAP_WIDTH, round((top - bottom) * scale)],
         "shapes": [shape for _, shape in sorted(shapes)],
+        "borders": list(borders.items()),
         "note": f"{credit}{view.name} projection. One scale serves all years.",
     }
 
 
 def _path(shape: shapely.Geometry) -> str:
-    rings = []
-    for ring in shapely.get_rings(shapely.get_parts(shape)):
-        points = np.round(shapely.get_coordinates(ring)).astype(int)
+    """An area or a line, as SVG writes it."""
+    parts, is_area = shapely.get_parts(shape), shape.area > 0
+    pieces = []
+    for line in shapely.get_rings(parts) if is_area else parts:
+        points = np.round(shapely.get_coordinates(line)).astype(int)
         steps = np.diff(points, axis=0)
-        if len(steps := steps[steps.any(axis=1)]) > 2:
-            rings.append(f"M{points[0, 0]} {points[0, 1]}l{' '.join(map(str, steps.ravel()))}z")
-    return "".join(rings)
+        if len(steps := steps[steps.any(axis=1)]) > 2 * is_area:
+            pieces.append(f"M{points[0, 0]} {points[0, 1]}l{' '.join(map(str, steps.ravel()))}" + "z" * is_area)
+    return "".join(pieces)

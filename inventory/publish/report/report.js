@@ -24,11 +24,17 @@ function colourOf(region) {
   return colours[Math.min(Math.max(edges.findLastIndex((edge) => edge <= value), 0), colours.length - 1)];
 }
 
+// The rim of a world map cuts some shapes. They are filled with no edge, and get their true border as a line.
+const borders = new Map(data.map?.borders);
 const shapes = (data.map?.shapes ?? []).map(([code, name, d]) => {
   const region = byCode.get(code)?.isRegion ? byCode.get(code) : undefined;
   const path = add(byId("map"), "path", { d, "data-region": code, class: region ? "region" : "" });
   if (region) path.addEventListener("click", () => choose({ region: state.region === region ? regions[0] : region }));
-  return { region, name, d, path, tip: add(path, "title") };
+  if (borders.has(code)) {
+    path.style.stroke = "none";
+    add(byId("map"), "path", { d: borders.get(code), "data-border": code, fill: "none", "pointer-events": "none" });
+  }
+  return { region, name, d: borders.get(code) ?? d, path, tip: add(path, "title") };
 });
 const outline = data.map && add(byId("map"), "path", { class: "chosen" });
 

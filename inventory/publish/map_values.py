@@ -1,0 +1,214 @@
+"""The numbers on a map: a variable by region, per km² or per head, or its change, with the words that explain them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from inventory.checks.shapes import regions_that_differ
+from inventory.errors import Findings, InputError, finding
+from inventory.model.variables import VARIABLES
+from inventory.publish.amounts import Display, display, display_per
+from inventory.publish.captions import past_reference, subject_of
+from inventory.publish.evidence import OF_ONE_YEAR, Evidence, evidence
+from inventory.publish.fonts import printable
+from inventory.publish.population import Population
+from inventory.publish.style import shortened
+from inventory.results.results import Results
+from inventory.spatial.boundaries import areas_km2
+from inventory.tables.names import TOTAL
+from inventory.words import listing, significant, year_spans
+
+PER = {"km2": "km²", "head": "head"}
+ROUNDING = 1e-9  # two values this near are the same
+
+
+class Run(NamedTuple):
+    results: Results
+    population: Population | None = None  # for a map per head
+    name: str = ""  # tells it from the other run of a map of two
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What to map. A change is from the year `since`, or from the run `against`."""
+
+    variable: str
+    component: str = TOTAL
+    per: str | None = None
+    since: int | None = None
+    against: Run | None = None
+    percent: bool = False
+
+    @property
+    def is_change(self) -> bool:
+        return self.since is not None or self.against is not None
+
+
+class Panel(NamedTuple):
+    values: pd.Series  # by region. NaN is no data, and infinity a change in per cent from zero.
+    evidence: pd.Series
+
+
+@dataclass(frozen=True)
+class Mapped:
+    """All that a figure of maps shows."""
+
+    subject: str
+    unit: str
+    panels: Mapping[str, Panel]  # by title
+    marks: Mapping[Evidence, str]  # the legend's words
+    notes: Sequence[str] = ()
+    is_change: bool = False
+    is_ratio: bool = False  # a region's value does not shrink with its size
+    even_steps: bool = False
+
+
+def mapped_values(run: Run, quantity: Quantity, years: Sequence[int], findings: Findings) -> Mapped:
+    """One panel for each year, all in one unit."""
+    results, variable = run.results, quantity.variable
+    shapes = results.require_shapes()
+    regions = shapes.index[shapes.index.isin(list(results.labels))]
+    areas = areas_km2(shapes.loc[regions]) if quantity.per == "km2" else None
+    notes = ["Areas are those of the shapes"] * (areas is not None)
+    if quantity.against:
+        unlike = regions_that_differ(results, quantity.against.results)
+        findings.extend(unlike.findings)
+        regions = regions.difference(unlike.left_out, sort=False)
+        notes += [*_what_differs(results, quantity.against.results), *map(printable, unlike.notes)]
+    used: list[tuple[Run, int]] = []
+
+    def state(own: Run, year: int) -> Panel:
+        used.append((own, year))
+        values = own.results.cube(variable, quantity.component).sel(year=year).to_series().reindex(regions)
+        if areas is not None:
+            values = values / areas.where(areas > 0).reindex(regions)
+        elif own.population:
+            values = values / own.population.in_year(year).reindex(regions)
+        return Panel(values, evidence(own.results, variable, year, quantity.component).reindex(regions))
+
+    panels = {year: state(run, year) for year in years}
+    if quantity.is_change:
+        bases = {year: state(quantity.against or run, quantity.since or year) for year in years}
+        panels = {year: _change(bases[year], panels[year], quantity.percent) for year in years}
+        if quantity.percent and any((base.values < 0).any() for base in bases.values()):
+            notes.append("Per cent is of the size of the base, so a rise from a negative value is positive")
+    notes += _population_notes(used, regions, findings)
+    unit = _unit(quantity, pd.concat(panel.values for panel in panels.values()))
+    return Mapped(
+        subject=_subject(results, quantity, years),
+        unit=_legend_title(run, quantity, unit, years),
+        panels={
+            f"{quantity.since} to " * bool(quantity.since) + str(year): own._replace(values=own.values / unit.tonnes)
+            for year, own in panels.items()
+        },
+        marks=mark_words(quantity),
+        notes=[*notes, past_reference(results, years)],
+        is_change=quantity.is_change,
+        is_ratio=bool(quantity.per) or quantity.percent,
+    )
+
+
+def mapped_uncertainty(results: Results, variable: str, year: int) -> Mapped:
+    """Half the width of each region's 95% interval, in per cent of its value."""
+    if not results.record["draws"]:
+        raise InputError("These results have no intervals. Run the project again with --draws 1000.")
+    rows = pd.DataFrame({region: results.series(variable, region).loc[year] for region in results.labels}).T
+    relative = 50 * (rows["high"] - rows["low"]) / rows["value"].abs().where(rows["value"] != 0)
+    relative[rows["high"] == rows["low"]] = 0
+    return Mapped(
+        subject=f"uncertainty of the {VARIABLES[variable].title.lower()}, {year}",
+        unit="Half the width of the 95% interval, % of the value",
+        panels={"": Panel(relative, evidence(results, variable, year))},
+        marks=mark_words(Quantity(variable)),
+        notes=[f"{results.record['draws']:,} draws", past_reference(results, [year])],
+        even_steps=True,
+    )
+
+
+def _change(old: Panel, new: Panel, percent: bool) -> Panel:
+    change = new.values - old.values
+    change = change.mask(change.abs() <= ROUNDING * old.values.abs(), 0)
+    if percent:
+        change = (100 * change / old.values.abs()).mask(change == 0, 0)
+    return Panel(change, np.maximum(old.evidence, new.evidence))
+
+
+def _unit(quantity: Quantity, tonnes: pd.Series) -> Display:
+    sizes = tonnes[tonnes.abs() > 0].abs()
+    if quantity.percent:
+        return Display(1, "%")
+    if quantity.per:
+        return display_per(quantity.variable, sizes.median() if len(sizes) else 0, PER[quantity.per])
+    return display(quantity.variable, max(sizes, default=0))
+
+
+def _subject(results: Results, quantity: Quantity, years: Sequence[int]) -> str:
+    what = subject_of(results, quantity.variable) + (f" per {PER[quantity.per]}" if quantity.per else "")
+    what += "" if quantity.component == TOTAL else f", {printable(quantity.component)}"
+    when = " and ".join(map(str, years)) if len(years) <= 4 else f"{years[0]} to {years[-1]}"
+    if quantity.against:
+        return f"difference in {what}, {when}"
+    if quantity.since:
+        return f"change in {what}, " + (f"{quantity.since} to {when}" if len(years) == 1 else f"since {quantity.since}")
+    return f"{what}, {when}"
+
+
+def _legend_title(run: Run, quantity: Quantity, unit: Display, years: Sequence[int]) -> str:
+    if quantity.against:
+        ours = shortened(printable(run.name, "this run"), 80)
+        theirs = shortened(printable(quantity.against.name, "the other run"), 80)
+        words = f"{unit.unit}{' of the second' * quantity.percent}: “{ours}” minus “{theirs}”"
+        return words if len(words) < 100 else words.replace("” minus “", "”\nminus “")
+    if quantity.since:
+        if quantity.percent:
+            return f"% of the value of {quantity.since}"
+        return f"{unit.unit}: {years[0] if len(years) == 1 else 'each year'} minus {quantity.since}"
+    return unit.unit + " at the end of the year" * VARIABLES[quantity.variable].is_stock
+
+
+def mark_words(quantity: Quantity) -> dict[Evidence, str]:
+    when = "in that year" if quantity.variable in OF_ONE_YEAR else "in or before that year"
+    either = ", in one run or both" if quantity.against else ""
+    if quantity.since:
+        when, either = "behind the value", " of one year or both"
+    return {
+        Evidence.NO_OBSERVATION: f"no observed activity data {when}{either}",
+        Evidence.DEFAULT_FACTOR: f"observed activity, times a default or assumed factor{either and ', in one or both'}",
+    }
+
+
+def _what_differs(results: Results, other: Results) -> list[str]:
+    """Causes of a difference that are not in the data."""
+    methods, starts = other.model.method != results.model.method, other.years[0] != results.years[0]
+    return [f"The second run's method is {other.model.method}"] * methods + [
+        f"The runs start in {results.years[0]} and in {other.years[0]}"
+    ] * starts
+
+
+def _population_notes(used: list[tuple[Run, int]], regions: pd.Index, findings: Findings) -> list[str]:
+    """Which population a map used. Regions that have none get a warning."""
+    years_of: dict[Population, set[int]] = {}
+    for run, year in used:
+        if run.population:
+            years_of.setdefault(run.population, set()).add(year)
+    notes = []
+    for population, years in years_of.items():
+        persons = pd.DataFrame({year: population.in_year(year).reindex(regions) for year in sorted(years)})
+        between = [year for year in years if population.is_interpolated(year, regions)]
+        # The sum shows at a glance a table in thousands that was read as persons.
+        notes.append(
+            f"Population: {printable(population.source, 'a table')}"
+            + f", interpolated for {year_spans(between)}" * bool(between)
+            + f"; {significant(persons[max(years)].sum() / 1e6, 4)} million in {max(years)}"
+        )
+        if lacking := persons.index[persons.isna().any(axis="columns")].tolist():
+            when = persons.columns[persons.isna().any()]
+            message = (
+                f"The population ({population.source}) has nobody for {listing(lacking)} in {year_spans(when)}, "
+                "so the map per head shows no data there."
+            )
+            findings.extend([finding("region-without-population", "population", message, lacking, when)])
+    return notes
