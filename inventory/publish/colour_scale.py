@@ -29,7 +29,11 @@ class ColourScale:
         return FROM_ZERO if np.isinf(value) else self.colours[int(self.index(value))]
 
     def index(self, values: Array | float) -> Array:
-        return np.clip(np.searchsorted(self.edges, values, "right") - 1, 0, len(self.colours) - 1)
+        above = np.searchsorted(self.edges, values, "right")
+        if self.is_signed:
+            # A fall on an edge is as deep in colour as a rise of its size.
+            above = np.where(np.less(values, 0), np.searchsorted(self.edges, values, "left"), above)
+        return np.clip(above - 1, 0, len(self.colours) - 1)
 
     def labels(self) -> list[str]:
         ends = [f"{edge:{'+' if self.is_signed and edge else ''},.10g}" for edge in self.edges]
@@ -45,14 +49,17 @@ class ColourScale:
         return replace(self, edges=edges)
 
 
-def is_dark(colour: str) -> bool:
-    return bool(np.dot(to_rgb(colour), [0.3, 0.59, 0.11]) < 0.5)
+def is_dark(colour: str, lightest: float = 0.5) -> bool:
+    return bool(np.dot(to_rgb(colour), [0.3, 0.59, 0.11]) < lightest)
 
 
-def classify(values: Array, *, even: bool = False) -> ColourScale:
-    """Blue for gains and orange for losses, both of which colour-blind readers can order by lightness."""
-    gains = _edges(values[values > 0], MOST_CLASSES, even)
-    losses = _edges(-values[values < 0], 3 if gains else MOST_CLASSES, even)
+def classify(values: Array, *, even: bool = False, fine: bool = False) -> ColourScale:
+    """Blue for gains and orange for losses, both of which colour-blind readers can order by lightness.
+
+    Of many regions the lowest quarter share a class, since they are mostly the small ones. `fine` divides them too.
+    """
+    gains = _edges(values[values > 0], MOST_CLASSES, even, fine)
+    losses = _edges(-values[values < 0], 3 if gains else MOST_CLASSES, even, fine)
     # A side that does not reach past the other's first class needs only that one.
     if gains and losses:
         gains, losses = (other[:1] if own[-1] <= other[0] else own for own, other in ((gains, losses), (losses, gains)))
@@ -88,12 +95,12 @@ def _shades(name: str, count: int, lightest: float, darkest: float) -> list[str]
     return [to_hex(colormaps[name](x)) for x in np.linspace(darkest, lightest, count)[::-1]]
 
 
-def _edges(values: Array, most: int, even: bool) -> list[float]:
+def _edges(values: Array, most: int, even: bool, fine: bool = False) -> list[float]:
     """The upper edge of each class: even steps for a narrow range, and steps such as 1, 2, 5 for a wide one."""
     if not values.size:
         return []
     top = values.max()
-    bottom = max(np.quantile(values, 0.25 if len(values) > 50 else 0.05), top / 3e3)
+    bottom = max(np.quantile(values, 0.25 if len(values) > 50 and not fine else 0.05), top / 3e3)
     powers = range(int(np.floor(np.log10(bottom))) - 1, int(np.log10(top)) + 2)
 
     def ladder(*steps: float) -> list[float]:

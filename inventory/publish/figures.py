@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from inventory.errors import Findings
 from inventory.publish.amounts import HEADLINE
 from inventory.publish.charts import total_chart
-from inventory.publish.map_values import Quantity, Run, mapped_uncertainty, mapped_values
+from inventory.publish.map_values import mapped_uncertainty, mapped_values
 from inventory.publish.maps import choropleth, decades, stock_maps
 from inventory.publish.population import stored_population
+from inventory.publish.quantity import Quantity, Run
 from inventory.publish.style import file_name, save_figure
 from inventory.results.results import Results
 

@@ -80,9 +80,9 @@ _log_once = cache(log_warning)
 
 def _font_missing(lost: dict[str, set[str]]) -> Finding:
     fonts = sorted({_font_to_install(c) for lacking in lost.values() for c in lacking})
-    texts = listing((f"'{text[:40]}'" for text in lost), 3)
+    texts = listing((f"'{text[:30]}{'…' * (len(text) > 30)}'" for text in lost), 3)
     message = (
-        f"No installed font can draw {texts}, so the figures show an English name, a code or a stand-in. "
+        f"No installed font can draw {texts}, so the figures put an English name, a code or nothing in its place. "
         f"Install {' and '.join(fonts)}, and draw them again."
     )
     return finding("font-missing", "figures", message)
@@ -156,7 +156,6 @@ def _characters(file: str) -> frozenset[int]:
 
 @cache
 def _is_truetype(file: str) -> bool:
-    from fontTools.ttLib import TTFont
-
-    with TTFont(file, fontNumber=0, lazy=True) as font:
-        return "glyf" in font
+    # A font with PostScript outlines has version 0.5 of this table.
+    table = FT2Font(file).get_sfnt_table("maxp")
+    return table is not None and table["version"][0] == 1

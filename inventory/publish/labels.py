@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 from inventory.model.decay import Array
 from inventory.publish.colour_scale import is_dark
 from inventory.publish.fonts import families
-from inventory.publish.style import GREY, INK
+from inventory.publish.style import INK
 
 MOST_LABELS = 45
 _RINGS = (3, 6, 10, 14, 18, 23, 30, 40, 52)  # points
@@ -103,7 +103,7 @@ def place_labels(axes: Axes, labels: Mapping[str, Label], size: float) -> list[s
         page.boxes.append(place.box)
         covered.append(shapely.transform(place.box.buffer(-2).buffer(2, quad_segs=3), to_data))
         ground = labels[code].fill if place.leader is None else "white"
-        halo = withStroke(linewidth=1.3, foreground=ground)
+        halo = withStroke(linewidth=1.3 if place.leader is None else 2.2, foreground=ground)
         texts[code].set(position=to_data(place.centre), color="white" if is_dark(ground) else INK, path_effects=[halo])
         if place.leader is not None:
             page.leaders.append(place.leader)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.collections import PathCollection
-from matplotlib.colors import to_hex, to_rgb
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.patches import Patch
@@ -20,8 +20,8 @@ from inventory.publish.style import GREY, WIDTH, new_figure
 from inventory.results.results import Results
 from inventory.spatial.boundaries import CREDIT
 
-_NO_DATA_HATCH = "/////"
-_BORDER = "#444444"
+_NO_DATA_HATCH = "xxxxx"
+_BORDER, _PALE_BORDER = "#444444", "#999999"
 _PAGE_OF_MAPS = 7.6  # inches of a page's height that its title, legend and notes leave
 _PANEL_TITLE = 0.2  # inches
 
@@ -60,22 +60,31 @@ def map_figure(
     return figure, axes
 
 
-def draw_regions(axes: Any, view: View, fills: Mapping[str, str], **style: Any) -> None:
+def draw_regions(axes: Any, view: View, fills: Mapping[str, str], edge: str = "", **style: Any) -> None:
     """Fill regions and draw their borders."""
-    style = {"edgecolor": _BORDER, "linewidth": 0.25 if len(view.shapes) > 100 else 0.35, "joinstyle": "round", **style}
-    codes = [code for code in view.shapes.index if code in fills]
-    paths, colours = [outline(view.drawn[code]) for code in codes], [fills[code] for code in codes]
+    # The darkest regions need a pale border, and come last so that no neighbour's covers it.
+    is_deep = {code: fill != "none" and is_dark(fill, 0.32) for code, fill in fills.items()}
+    codes = sorted((code for code in view.shapes.index if code in fills), key=is_deep.__getitem__)
+    width = style.pop("linewidth", 0.25 if len(view.shapes) > 100 else 0.35)
+    inks = {code: edge or (_PALE_BORDER if is_deep[code] else _BORDER) for code in codes}
     # A shape that the map's rim cuts is filled with no edge, and gets its true border as a line.
-    widths = [style["linewidth"] * (code not in view.borders) for code in codes]
-    _add(axes, paths, facecolor=colours, **(style | {"linewidth": widths}))
-    borders = [line_path(line) for code, line in view.borders.items() if code in fills]
-    _add(axes, borders, facecolor="none", **(style | {"hatch": None}))
+    cut = [code for code in codes if code in view.borders]
+    _add(
+        axes,
+        [outline(view.drawn[code]) for code in codes],
+        facecolor=[fills[code] for code in codes],
+        edgecolor=list(inks.values()),
+        linewidth=[width * (code not in cut) for code in codes],
+        **style,
+    )
+    borders = [line_path(view.borders[code]) for code in cut]
+    _add(axes, borders, facecolor="none", edgecolor=[inks[code] for code in cut], linewidth=width)
 
 
 def draw_no_data(axes: Any, view: View, regions: Iterable[str], **style: Any) -> bool:
-    """Hatch regions on grey, and tell whether there were any."""
+    """Cross-hatch regions on grey, and tell whether there were any."""
     fills = dict.fromkeys(regions, NO_DATA)
-    draw_regions(axes, view, fills, hatch=_NO_DATA_HATCH, edgecolor="#999999", **style)
+    draw_regions(axes, view, fills, "#999999", hatch=_NO_DATA_HATCH, **style)
     return bool(fills)
 
 
@@ -91,13 +100,13 @@ def draw_marks(
         shapes = [view.drawn[code] for code, own in fills.items() if own == fill]
         if covered:
             shapes = shapely.difference(shapely.make_valid(shapes, method="structure", keep_collapsed=False), covered)
-        tone = to_hex(np.average([to_rgb(fill), to_rgb("white" if is_dark(fill) else "black")], 0, (0.4, 0.6)))
+        tone = tuple(0.4 * np.array(to_rgb(fill)) + 0.6 * is_dark(fill))
         _add(axes, [outline(shape) for shape in shapes], facecolor="none", edgecolor=tone, linewidth=0, hatch=hatch)
 
 
 def _add(axes: Any, paths: list[Any], **style: Any) -> None:
     if paths:
-        axes.add_collection(PathCollection(paths, transform=axes.transData, **style), autolim=False)
+        axes.add_collection(PathCollection(paths, transform=axes.transData, joinstyle="round", **style), autolim=False)
 
 
 def add_legend(

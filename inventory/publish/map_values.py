@@ -1,4 +1,4 @@
-"""The numbers on a map: a variable by region, per km² or per head, or its change, with the words that explain them."""
+"""The numbers on a map: a variable by region, per km² or per head, or its change."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,40 +11,16 @@ from inventory.checks.shapes import regions_that_differ
 from inventory.errors import Findings, InputError, finding
 from inventory.model.variables import VARIABLES
 from inventory.publish.amounts import Display, display, display_per
-from inventory.publish.captions import past_reference, subject_of
-from inventory.publish.evidence import OF_ONE_YEAR, Evidence, evidence
+from inventory.publish.captions import past_reference
+from inventory.publish.evidence import Evidence, evidence
 from inventory.publish.fonts import printable
 from inventory.publish.population import Population
-from inventory.publish.style import shortened
+from inventory.publish.quantity import PER, Quantity, Run, legend_title, mark_words, subject_words, what_differs
 from inventory.results.results import Results
 from inventory.spatial.boundaries import areas_km2
-from inventory.tables.names import TOTAL
-from inventory.words import listing, significant, year_spans
+from inventory.words import listing, year_spans
 
-PER = {"km2": "km²", "head": "head"}
 ROUNDING = 1e-9  # two values this near are the same
-
-
-class Run(NamedTuple):
-    results: Results
-    population: Population | None = None  # for a map per head
-    name: str = ""  # tells it from the other run of a map of two
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """What to map. A change is from the year `since`, or from the run `against`."""
-
-    variable: str
-    component: str = TOTAL
-    per: str | None = None
-    since: int | None = None
-    against: Run | None = None
-    percent: bool = False
-
-    @property
-    def is_change(self) -> bool:
-        return self.since is not None or self.against is not None
 
 
 class Panel(NamedTuple):
@@ -77,7 +53,7 @@ def mapped_values(run: Run, quantity: Quantity, years: Sequence[int], findings: 
         unlike = regions_that_differ(results, quantity.against.results)
         findings.extend(unlike.findings)
         regions = regions.difference(unlike.left_out, sort=False)
-        notes += [*_what_differs(results, quantity.against.results), *map(printable, unlike.notes)]
+        notes += [*what_differs(results, quantity.against.results), *map(printable, unlike.notes)]
     used: list[tuple[Run, int]] = []
 
     def state(own: Run, year: int) -> Panel:
@@ -98,8 +74,8 @@ def mapped_values(run: Run, quantity: Quantity, years: Sequence[int], findings: 
     notes += _population_notes(used, regions, findings)
     unit = _unit(quantity, pd.concat(panel.values for panel in panels.values()))
     return Mapped(
-        subject=_subject(results, quantity, years),
-        unit=_legend_title(run, quantity, unit, years),
+        subject=subject_words(results, quantity, years),
+        unit=legend_title(run, quantity, unit, years),
         panels={
             f"{quantity.since} to " * bool(quantity.since) + str(year): own._replace(values=own.values / unit.tonnes)
             for year, own in panels.items()
@@ -145,49 +121,6 @@ def _unit(quantity: Quantity, tonnes: pd.Series) -> Display:
     return display(quantity.variable, max(sizes, default=0))
 
 
-def _subject(results: Results, quantity: Quantity, years: Sequence[int]) -> str:
-    what = subject_of(results, quantity.variable) + (f" per {PER[quantity.per]}" if quantity.per else "")
-    what += "" if quantity.component == TOTAL else f", {printable(quantity.component)}"
-    when = " and ".join(map(str, years)) if len(years) <= 4 else f"{years[0]} to {years[-1]}"
-    if quantity.against:
-        return f"difference in {what}, {when}"
-    if quantity.since:
-        return f"change in {what}, " + (f"{quantity.since} to {when}" if len(years) == 1 else f"since {quantity.since}")
-    return f"{what}, {when}"
-
-
-def _legend_title(run: Run, quantity: Quantity, unit: Display, years: Sequence[int]) -> str:
-    if quantity.against:
-        ours = shortened(printable(run.name, "this run"), 80)
-        theirs = shortened(printable(quantity.against.name, "the other run"), 80)
-        words = f"{unit.unit}{' of the second' * quantity.percent}: “{ours}” minus “{theirs}”"
-        return words if len(words) < 100 else words.replace("” minus “", "”\nminus “")
-    if quantity.since:
-        if quantity.percent:
-            return f"% of the value of {quantity.since}"
-        return f"{unit.unit}: {years[0] if len(years) == 1 else 'each year'} minus {quantity.since}"
-    return unit.unit + " at the end of the year" * VARIABLES[quantity.variable].is_stock
-
-
-def mark_words(quantity: Quantity) -> dict[Evidence, str]:
-    when = "in that year" if quantity.variable in OF_ONE_YEAR else "in or before that year"
-    either = ", in one run or both" if quantity.against else ""
-    if quantity.since:
-        when, either = "behind the value", " of one year or both"
-    return {
-        Evidence.NO_OBSERVATION: f"no observed activity data {when}{either}",
-        Evidence.DEFAULT_FACTOR: f"observed activity, times a default or assumed factor{either and ', in one or both'}",
-    }
-
-
-def _what_differs(results: Results, other: Results) -> list[str]:
-    """Causes of a difference that are not in the data."""
-    methods, starts = other.model.method != results.model.method, other.years[0] != results.years[0]
-    return [f"The second run's method is {other.model.method}"] * methods + [
-        f"The runs start in {results.years[0]} and in {other.years[0]}"
-    ] * starts
-
-
 def _population_notes(used: list[tuple[Run, int]], regions: pd.Index, findings: Findings) -> list[str]:
     """Which population a map used. Regions that have none get a warning."""
     years_of: dict[Population, set[int]] = {}
@@ -202,12 +135,13 @@ def _population_notes(used: list[tuple[Run, int]], regions: pd.Index, findings: 
         notes.append(
             f"Population: {printable(population.source, 'a table')}"
             + f", interpolated for {year_spans(between)}" * bool(between)
-            + f"; {significant(persons[max(years)].sum() / 1e6, 4)} million in {max(years)}"
+            + f"; {persons[max(years)].sum():,.0f} people in {max(years)}"
         )
         if lacking := persons.index[persons.isna().any(axis="columns")].tolist():
             when = persons.columns[persons.isna().any()]
             message = (
-                f"The population ({population.source}) has nobody for {listing(lacking)} in {year_spans(when)}, "
+                f"The population ({population.source}) lacks {listing(lacking)} in {'some of ' * (len(when) > 1)}"
+                f"{year_spans(when)}, "
                 "so the map per head shows no data there."
             )
             findings.extend([finding("region-without-population", "population", message, lacking, when)])

@@ -12,14 +12,15 @@ from inventory.publish.colour_scale import FROM_ZERO, NO_DATA, ZERO, ColourScale
 from inventory.publish.evidence import Evidence
 from inventory.publish.labels import MOST_LABELS, Label, place_labels
 from inventory.publish.map_frame import add_legend, draw_marks, draw_no_data, draw_regions, map_figure, view_for
-from inventory.publish.map_values import Mapped, Quantity, Run, mapped_values
+from inventory.publish.map_values import Mapped, mapped_values
 from inventory.publish.projection import View
+from inventory.publish.quantity import Quantity, Run
 from inventory.publish.style import printable, shortened, styled
 from inventory.results.results import Results
 from inventory.tables.names import TOTAL
 from inventory.words import significant
 
-# "No data" is hatched the other way, and on grey.
+# "No data" is cross-hatched, and on grey.
 PATTERNS = {Evidence.NO_OBSERVATION: "....", Evidence.DEFAULT_FACTOR: "\\" * 6}
 SPECK = 2e-5  # of the map's area: about a square millimetre in print
 
@@ -81,7 +82,9 @@ def choropleth(results: Results, mapped: Mapped, *, small: bool = False, marks: 
 
 def _classes(mapped: Mapped, shown: pd.DataFrame, view: View) -> ColourScale:
     def classes_of(values: Any) -> ColourScale:
-        return diverging(values) if mapped.is_change else classify(values, even=mapped.even_steps)
+        if mapped.is_change:
+            return diverging(values)
+        return classify(values, even=mapped.even_steps, fine=mapped.is_ratio)
 
     left, bottom, right, top = view.bounds
     is_seen = view.shapes.area.to_numpy() >= SPECK * (right - left) * (top - bottom)

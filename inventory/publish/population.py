@@ -46,4 +46,4 @@ def stored_population(results: Results) -> Population | None:
     if "population" not in results.inflows or results.inflows["population"].isnull().all():
         return None
     persons = results.inflows["population"].transpose("region", "year").to_pandas()
-    return Population(pd.DataFrame(persons), "the project's series", interpolates=False)
+    return Population(pd.DataFrame(persons), "the project's series, filled by its rules", interpolates=False)

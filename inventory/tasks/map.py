@@ -7,7 +7,8 @@ from inventory.errors import Findings, InputError
 from inventory.model.variables import CO2E, gwp_label
 from inventory.publish import maps
 from inventory.publish.fonts import log_warning, watching_fonts
-from inventory.publish.map_values import PER, Quantity, Run, mapped_uncertainty, mapped_values
+from inventory.publish.map_values import mapped_uncertainty, mapped_values
+from inventory.publish.quantity import PER, Quantity, Run
 from inventory.publish.style import file_name, save_figure
 from inventory.results.results import Results
 from inventory.tables.names import TOTAL

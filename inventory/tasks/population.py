@@ -30,14 +30,7 @@ def populations(
     stored = [stored_population(run) for run in runs]
     known = [own for own in stored if own]
     if len(runs) > 1 and known:
-        if len(known) > 1 and known[0].persons.equals(known[1].persons):
-            return [replace(known[0], source="the series that both projects have")] * 2
-        named = [
-            replace(own, source=f"the {which} run's series" + ", for both runs" * (len(known) == 1))
-            for own, which in zip(stored, ("first", "second"), strict=True)
-            if own
-        ]
-        return [named[0], named[-1]]
+        return _of_two_runs(*stored)
     if known:
         return known
     if runs[0].record["settings"].get("regions") == "world":
@@ -48,6 +41,16 @@ def populations(
         "These results hold no population. Give a table of regions, years and persons with --population FILE, "
         "or give the project a series named population, in persons, and run it again."
     )
+
+
+def _of_two_runs(*stored: Population | None) -> list[Population]:
+    """Named so that a reader of the map can tell whose each is."""
+    known = {which: own for which, own in zip(("first", "second"), stored, strict=True) if own}
+    if len(known) == 2 and known["first"].persons.equals(known["second"].persons):
+        return [replace(known["first"], source="the series of both projects, filled by their rules")] * 2
+    use = ", for both runs" * (len(known) == 1)
+    named = [replace(own, source=f"the {which} run's series, filled by its rules{use}") for which, own in known.items()]
+    return [named[0], named[-1]]
 
 
 def read_population(path: Path, unit: str | None, names: Names, regions: list[str], findings: Findings) -> Population:

@@ -103,17 +103,15 @@ def check_skip(skip: Iterable[str]) -> set[str]:
 def save(results: Results, out: PathLike, *, skip: Iterable[str] = ()) -> Path:
     """Write results to a folder, with their maps, grids and report. An earlier run there is replaced whole."""
     skipped = check_skip(skip)
+    if "maps" not in skipped:
+        from inventory.publish.figures import write_figures
+        from inventory.publish.fonts import watching_fonts
     record = results.record
     with staging(Path(out), record) as folder:
         write_data(results, folder)
         findings = Findings()
-        has_grids = "grids" not in skipped and results.shapes is not None
-        if "maps" not in skipped:
-            from inventory.publish.figures import write_figures
-            from inventory.publish.fonts import watching_fonts
-
         with nullcontext() if "maps" in skipped else watching_fonts(findings):
-            if has_grids:
+            if "grids" not in skipped and results.shapes is not None:
                 from inventory.tasks.grid import default_grid
 
                 findings.extend(default_grid(results, folder / "grids", maps="maps" not in skipped))

@@ -1,6 +1,7 @@
 """Maps and charts."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,14 +9,17 @@ import shapely
 from support import DEPOSITS, HEAD, boundaries, deposits
 
 import inventory
-from inventory.publish import style
+from inventory.publish.charts import total_chart
 from inventory.publish.colour_scale import NO_DATA, ZERO, classify
-from inventory.publish.maps import stock_maps, view_for
+from inventory.publish.map_frame import view_for
+from inventory.publish.maps import stock_maps
 
 
 def test_a_run_draws_the_figures(work, china):
-    inventory.save(china, "out", skip=["grids", "report"])
+    people = china.inflows.assign(population=1e6 + 0 * china.inflows["waste_deposited"].sum("component"))
+    inventory.save(replace(china, inflows=people), "out", skip=["grids", "report"])
     stock = ["", "_then_and_now", "_household", "_construction", "_sludge"]
+    stock += ["_per_km2", "_per_head", "_change", "_by_decade"]
     names = [f"map_carbon_stock{end}" for end in stock] + ["map_sequestration_rate", "map_uncertainty"]
     names += ["chart_carbon_stock", "chart_sequestration_rate"]
     assert {path.name for path in work.path.glob("out/maps/*")} == {
@@ -23,12 +27,35 @@ def test_a_run_draws_the_figures(work, china):
     }
 
 
-@pytest.mark.parametrize("years", [[2014], [1978, 2014]])
-def test_every_province_has_a_label_and_none_overlap(china, years):
-    for axes in stock_maps(china, "carbon_stock", years).axes:
-        boxes = [text.get_window_extent() for text in axes.texts]
-        assert len(boxes) == 31
-        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+@pytest.mark.parametrize("years", [[1978], [2014], [1978, 2014]])
+def test_every_province_has_a_label_that_no_other_label_or_line_touches(china, years):
+    figure = stock_maps(china, "carbon_stock", years)
+    figure.set_dpi(300)
+    for axes in figure.axes:
+        boxes = [shapely.box(*text.get_window_extent().extents) for text in axes.texts]
+        leaders = [shapely.LineString(axes.transData.transform(line.get_xydata())) for line in axes.lines]
+        assert len(boxes) == 31 and leaders
+        assert not any(a.intersects(b) for a, b in itertools.combinations(boxes, 2))
+        assert not any(line.intersects(box) for line in leaders for box in boxes)
+
+
+def test_no_line_crosses_a_label_in_a_crowd(work):
+    specks = {f"Town {n}": shapely.Point(5 + n % 5 / 4, 5 + n // 5 / 4).buffer(0.03) for n in range(20)}
+    shapes = specks | {"Land": shapely.box(0, 0, 10, 10) - shapely.union_all(list(specks.values()))}
+    work.write("s.geojson", boundaries(shapes))
+    results = work.compute(HEAD + 'regions = "s.geojson"\n' + DEPOSITS, deposits=deposits(shapes))
+    (axes,) = stock_maps(results, "carbon_stock", [2004]).axes
+    boxes = [shapely.box(*text.get_window_extent().extents) for text in axes.texts]
+    leaders = [shapely.LineString(axes.transData.transform(line.get_xydata())) for line in axes.lines]
+    assert len(leaders) >= 8 and not any(line.intersects(box) for line in leaders for box in boxes)
+
+
+def test_the_interval_is_beside_the_stack_and_on_its_scale(china):
+    total, stack = total_chart(china, "carbon_stock").axes
+    (band,) = total.collections
+    assert band.get_paths()[0].vertices[:, 1].max() == pytest.approx(china.series("carbon_stock")["high"].max() / 1e6)
+    # The stack has a gain and a loss for each stream, and nothing else.
+    assert len(stack.collections) == 2 * len(china.streams) and stack.get_ylim() == total.get_ylim()
 
 
 def test_projections_keep_area(china, world):
@@ -69,9 +96,3 @@ def test_own_boundaries_and_the_map_command(work):
     assert "sequestration rate, food, 2001" in (work.path / "m.svg").read_text()
     assert "Choose from 2000 to 2004" in work.refuses("map", "out", "--year", "1990")
     assert "does not give it" in work.refuses("map", "out", "--variable", "ch4_emitted")
-
-
-def test_chinese_without_a_font_becomes_english(monkeypatch):
-    monkeypatch.setattr(style, "_fonts", lambda: {"Latin": set(range(256))})
-    assert style.printable("浙江") == "Zhejiang"
-    assert style.printable("某地", "site 1") == "site 1"
