@@ -17,7 +17,7 @@ MOST_LABELS = 45
 _RINGS = (3, 6, 10, 14, 18, 23, 30, 40, 52)  # points
 _DIRECTIONS = np.radians([0, -30, 30, -60, 60, -90, 90, 180, -120, 120, -150, 150])
 _OFFSETS = np.array([(0, 0), *((r * np.cos(a), r * np.sin(a)) for r in _RINGS for a in _DIRECTIONS)])
-_SHORTEST_LEADER = 6  # points
+_SHORTEST_LEADER, _GAP = 6, 1.2  # points
 
 
 class Label(NamedTuple):
@@ -36,7 +36,8 @@ class _Page:
     """What is on the map so far, in points."""
 
     def __init__(self, frame: shapely.Geometry, shapes: list[shapely.Geometry]) -> None:
-        self.frame, self.land = frame, shapely.union_all(shapes)
+        self.frame, self.shapes = frame, np.array(shapes)
+        shapely.prepare(self.shapes)
         self.boxes: list[shapely.Geometry] = []
         self.leaders: list[shapely.Geometry] = []
         self.kept_clear: list[shapely.Geometry] = []
@@ -46,8 +47,8 @@ class _Page:
         centres = anchor + _OFFSETS
         lows, highs = centres - size / 2, centres + size / 2
         boxes = shapely.box(*lows.T, *highs.T)
-        # A line ends at the nearest point of its label's box, so it never enters that.
-        ends = np.clip(anchor, lows, highs)
+        # A line stops just short of the nearest point of its label's box, so it never enters that.
+        ends = np.clip(anchor, lows - _GAP, highs + _GAP)
         leaders = shapely.linestrings(np.stack([np.broadcast_to(anchor, ends.shape), ends], axis=1))
         is_inside = shapely.contains_xy(shape, *centres.T)
         is_clear = (np.hypot(*(ends - anchor).T) >= _SHORTEST_LEADER) & ~_meets(leaders, self.boxes)
@@ -55,10 +56,12 @@ class _Page:
         costs = np.hypot(*_OFFSETS.T) + 30 * (~is_inside & _meets(leaders, self.leaders))
         # Labels that nearly touch read as one.
         costs += 20 * (~is_inside & _meets(shapely.box(*(lows - 4).T, *(highs + 4).T), self.boxes))
+        others = self.shapes[[other is not shape for other in self.shapes]]
         best, least = None, np.inf
         for i in np.flatnonzero(is_free & (is_inside | is_clear)):
             if costs[i] < least:
-                on_others = (boxes[i].intersection(self.land).area - boxes[i].intersection(shape).area) / size.prod()
+                under = others[shapely.intersects(others, boxes[i])]
+                on_others = shapely.area(shapely.intersection(under, boxes[i])).sum() / size.prod()
                 if (cost := costs[i] + (70 if is_tiny else 25) * on_others) < least:
                     best, least = _Place(centres[i], boxes[i], None if is_inside[i] else leaders[i]), cost
         return best

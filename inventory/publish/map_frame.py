@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.collections import PathCollection
@@ -21,7 +20,7 @@ from inventory.results.results import Results
 from inventory.spatial.boundaries import CREDIT
 
 _NO_DATA_HATCH = "xxxxx"
-_BORDER, _PALE_BORDER = "#444444", "#999999"
+_BORDER = "#444444"
 _PAGE_OF_MAPS = 7.6  # inches of a page's height that its title, legend and notes leave
 _PANEL_TITLE = 0.2  # inches
 
@@ -66,7 +65,7 @@ def draw_regions(axes: Any, view: View, fills: Mapping[str, str], edge: str = ""
     is_deep = {code: fill != "none" and is_dark(fill, 0.32) for code, fill in fills.items()}
     codes = sorted((code for code in view.shapes.index if code in fills), key=is_deep.__getitem__)
     width = style.pop("linewidth", 0.25 if len(view.shapes) > 100 else 0.35)
-    inks = {code: edge or (_PALE_BORDER if is_deep[code] else _BORDER) for code in codes}
+    inks = {code: edge or (_tone(fills[code], 0.4) if is_deep[code] else _BORDER) for code in codes}
     # A shape that the map's rim cuts is filled with no edge, and gets its true border as a line.
     cut = [code for code in codes if code in view.borders]
     _add(
@@ -100,8 +99,13 @@ def draw_marks(
         shapes = [view.drawn[code] for code, own in fills.items() if own == fill]
         if covered:
             shapes = shapely.difference(shapely.make_valid(shapes, method="structure", keep_collapsed=False), covered)
-        tone = tuple(0.4 * np.array(to_rgb(fill)) + 0.6 * is_dark(fill))
+        tone = _tone(fill, 0.6)
         _add(axes, [outline(shape) for shape in shapes], facecolor="none", edgecolor=tone, linewidth=0, hatch=hatch)
+
+
+def _tone(fill: str, strength: float) -> tuple[float, ...]:
+    """A dark colour with so much white in it, or a light one with so much black."""
+    return tuple((1 - strength) * part + strength * is_dark(fill) for part in to_rgb(fill))
 
 
 def _add(axes: Any, paths: list[Any], **style: Any) -> None:

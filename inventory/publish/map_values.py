@@ -20,6 +20,7 @@ from inventory.results.results import Results
 from inventory.spatial.boundaries import areas_km2
 from inventory.words import listing, year_spans
 
+SMALLEST_BUNDLED = 1000  # km². The shape of a smaller country may be out by a factor of two, or of ten.
 ROUNDING = 1e-9  # two values this near are the same
 
 
@@ -47,8 +48,7 @@ def mapped_values(run: Run, quantity: Quantity, years: Sequence[int], findings: 
     results, variable = run.results, quantity.variable
     shapes = results.require_shapes()
     regions = shapes.index[shapes.index.isin(list(results.labels))]
-    areas = areas_km2(shapes.loc[regions]) if quantity.per == "km2" else None
-    notes = ["Areas are those of the shapes"] * (areas is not None)
+    areas, notes = _areas(results, regions) if quantity.per == "km2" else (None, [])
     if quantity.against:
         unlike = regions_that_differ(results, quantity.against.results)
         findings.extend(unlike.findings)
@@ -60,7 +60,7 @@ def mapped_values(run: Run, quantity: Quantity, years: Sequence[int], findings: 
         used.append((own, year))
         values = own.results.cube(variable, quantity.component).sel(year=year).to_series().reindex(regions)
         if areas is not None:
-            values = values / areas.where(areas > 0).reindex(regions)
+            values = values / areas.reindex(regions)
         elif own.population:
             values = values / own.population.in_year(year).reindex(regions)
         return Panel(values, evidence(own.results, variable, year, quantity.component).reindex(regions))
@@ -102,6 +102,15 @@ def mapped_uncertainty(results: Results, variable: str, year: int) -> Mapped:
         notes=[f"{results.record['draws']:,} draws", past_reference(results, [year])],
         even_steps=True,
     )
+
+
+def _areas(results: Results, regions: pd.Index) -> tuple[pd.Series, list[str]]:
+    """In km², with notes for the map."""
+    areas, notes = areas_km2(results.require_shapes().loc[regions]), ["Areas are those of the shapes"]
+    is_rough = (areas < SMALLEST_BUNDLED) & (results.record["settings"].get("regions") == "world")
+    if is_rough.any():
+        notes.append(f"Shapes under {SMALLEST_BUNDLED:,} km² are too coarse for that, and show no data")
+    return areas.mask(is_rough), notes
 
 
 def _change(old: Panel, new: Panel, percent: bool) -> Panel:

@@ -89,7 +89,7 @@ def _classes(mapped: Mapped, shown: pd.DataFrame, view: View) -> ColourScale:
     left, bottom, right, top = view.bounds
     is_seen = view.shapes.area.to_numpy() >= SPECK * (right - left) * (top - bottom)
     every, seen = (own[np.isfinite(own)] for own in (shown.to_numpy(float), shown[is_seen].to_numpy(float)))
-    # Per km², a few city states that print can't show would take half of the colours.
+    # Per km² or per head, a few regions that print can't show would take half of the colours.
     if mapped.is_ratio and set(np.sign(every)) - {0} <= set(np.sign(seen)):
         return classes_of(seen).stretched(every)
     return classes_of(every)

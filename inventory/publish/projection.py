@@ -89,4 +89,8 @@ def line_path(lines: shapely.Geometry) -> Path:
 def outline(shape: shapely.Geometry) -> Path:
     """A polygon as one path, wound so that its holes stay open."""
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
-    return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    codes = np.full(len(points), Path.LINETO)
+    codes[np.diff(ring, prepend=-1) != 0] = Path.MOVETO
+    codes[np.diff(ring, append=-1) != 0] = Path.CLOSEPOLY
+    return Path(points, codes)

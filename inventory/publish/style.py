@@ -109,6 +109,7 @@ def _save(figure: Figure, paths: list[Path]) -> list[Path]:
         for target in paths:
             # Without a date, the same results give the same bytes.
             undated: Any = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(target.suffix.lower())
-            figure.savefig(folder / target.name, dpi=300, metadata=undated, facecolor="white")
+            quick: Any = {"pil_kwargs": {"compress_level": 3}} if target.suffix.lower() == ".png" else {}
+            figure.savefig(folder / target.name, dpi=300, metadata=undated, facecolor="white", **quick)
             figure.set_layout_engine(None)
     return paths

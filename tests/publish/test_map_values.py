@@ -76,6 +76,11 @@ def test_per_km2_uses_true_areas(work, draw):
     assert drawn.values == pytest.approx({name: 1e6 * stock / km2(box) for name, box in shapes.items()}, rel=1e-7)
 
 
+def test_a_bundled_shape_too_coarse_for_an_area_is_no_data(work, draw):
+    drawn = draw(work.compute(HEAD + 'regions = "world"\n' + DEPOSITS, deposits=deposits(["Monaco"])), per="km2")
+    assert np.isnan(drawn.values["MCO"]) and drawn.legend == ["no data"] and "too coarse" in drawn.words
+
+
 def test_per_head_from_a_stored_folder(work, draw, caplog):
     inventory.save(with_population(run(work), [[500], [nan], [0]]), "out", skip="maps,grids,report")
     drawn = draw("out", per="head", **WASTE)
