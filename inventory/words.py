@@ -1,6 +1,7 @@
 """Lists, years, numbers and advice, as messages put them."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from math import floor, isnan, log10
 
@@ -43,3 +44,7 @@ def significant(value: float, digits: int = 3) -> str:
     if value == 0 or abs(value) < 1e-5:
         return f"{value + 0:.{min(digits, 2)}g}"
     return f"{value:,.{max(digits - 1 - floor(log10(abs(float(f'{value:.{digits}g}')))), 0)}f}"
+
+
+def as_choice(typed: object) -> str:
+    return unicodedata.normalize("NFKC", str(typed)).casefold().strip(" .")

@@ -1,5 +1,6 @@
 """Printing, and the arguments that commands share."""
 
+import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from inventory.errors import InputError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -70,3 +73,11 @@ def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Monte Carlo", visible=False)
         yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+
+
+def year_span(years: str | None) -> tuple[int, int] | None:
+    """The first and last year of --years."""
+    span = re.fullmatch(r"(\d{4})(?:[-–:](\d{4}))?", years or "")
+    if years is not None and not span:
+        raise InputError(f"--years is '{years}'. Write 2014, or 2000-2014.")
+    return (int(span[1]), int(span[2] or span[1])) if span else None

@@ -63,17 +63,6 @@ def _summarise(results: "Results") -> None:
 
 
 @app.command()
-def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new project's folder.")],
-    template: Annotated[str, typer.Option("--from", metavar="NAME", help="The ready project to copy.")] = "example",
-) -> None:
-    """Start a project from a copy of a ready one."""
-    files = inventory.init(folder, template=template)
-    print(f"Wrote {folder}: {listing(file.relative_to(folder) for file in files)}")
-    print(f"Edit its files, then: inventory check {folder}, and: inventory run {folder}")
-
-
-@app.command()
 def check(project: ProjectArgument) -> None:
     """List every problem and likely slip, how each file was read, and which years are observed."""
     checked = inventory.check(project)

@@ -1,14 +1,12 @@
 """Commands that take the results of a run."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import inventory
-from inventory.cli.console import ResultsArgument, Variable, show_files, show_frame, show_table, warn
-from inventory.errors import InputError
+from inventory.cli.console import ResultsArgument, Variable, show_files, show_frame, show_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -58,49 +56,6 @@ def draw_map(
         out=out,
     )
     show_files(files)
-
-
-@app.command()
-def grid(
-    results: ResultsArgument,
-    out: Annotated[Path, typer.Option(help="The file to write. Its check totals go beside it.")],
-    resolution: Annotated[float | None, typer.Option(metavar="DEG", help="0.05 to 5. [default: by extent]")] = None,
-    like: Annotated[Path | None, typer.Option(metavar="FILE", help="A netCDF file on your model's grid.")] = None,
-    whole_globe: Annotated[bool, typer.Option("--global", help="Cover the globe, not just the regions.")] = False,
-    format: Annotated[str | None, typer.Option(help="cf, hemco or geotiff. [default: cf, or geotiff for .tif]")] = None,
-    proxy: Annotated[str, typer.Option(help="urban, area, a raster, or a table of sites.")] = "urban",
-    weight: Annotated[str | None, typer.Option(metavar="COLUMN", help="The weights in a table of sites.")] = None,
-    counts: Annotated[bool, typer.Option("--counts", help="The raster holds amounts per pixel.")] = False,
-    years: Annotated[str | None, typer.Option(metavar="A-B", help="[default: all]")] = None,
-    variable: Annotated[list[str] | None, typer.Option(help="Only this variable. Repeat it for more.")] = None,
-    streams: Annotated[bool, typer.Option("--streams", help="Add a field for each stream.")] = False,
-    allow_unplaced: Annotated[bool, typer.Option("--allow-unplaced", help="List mass that has no cell.")] = False,
-    maps: Annotated[bool, typer.Option("--maps", help="Draw the fields too.")] = False,
-) -> None:
-    """Put the results on a grid, keeping every tonne."""
-    span = re.fullmatch(r"(\d{4})(?:[-–:](\d{4}))?", years or "")
-    if years is not None and not span:
-        raise InputError(f"--years is '{years}'. Write 2014, or 2000-2014.")
-    written = inventory.grid(
-        results,
-        out,
-        resolution=resolution,
-        like=like,
-        whole_globe=whole_globe,
-        format=format,
-        proxy=proxy,
-        weight=weight,
-        counts=counts,
-        years=(int(span[1]), int(span[2] or span[1])) if span else None,
-        variables=[name for names in variable or [] for name in names.split(",")],
-        streams=streams,
-        allow_unplaced=allow_unplaced,
-        maps=maps,
-    )
-    warn(written.warnings)
-    for note in written.notes:
-        print(note)
-    show_files(written.files)
 
 
 @app.command()

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from pydantic import ValidationError
-
 from inventory.errors import InputError
 from inventory.inflows.cubes import Cube
 from inventory.inflows.settings import SeriesSettings, Stream
@@ -16,7 +14,7 @@ from inventory.project.inheritance import Keys, series_tables, table
 from inventory.project.layers import Layer
 from inventory.project.settings import DEPOSITS, Component
 from inventory.project.sources import Sources
-from inventory.project.validation import Validated
+from inventory.project.validation import Validated, validate
 from inventory.tables.names import TOTAL, Names, fold
 from inventory.tables.observations import Observations
 from inventory.tables.source import as_list
@@ -84,8 +82,8 @@ def complete(model: type[Validated], tables: Keys) -> dict[str, Validated]:
     """The tables that are valid as they stand. A child completes the others, or the project is refused."""
     valid = {}
     for name, keys in tables.items():
-        with suppress(ValidationError):
-            valid[name] = model.model_validate(keys)
+        with suppress(InputError):
+            valid[name] = validate(model, keys, [(Path(), keys)])
     return valid
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from inventory.project.settings import DEPOSITS
 from inventory.tables.language.units import conversion
 from inventory.tables.source import SeriesFile, as_list
+from inventory.words import as_choice
 
 Keys = Mapping[str, Any]
 _HOW_TO_READ = set(SeriesFile.model_fields) - {"absent"}
@@ -78,7 +79,7 @@ def _with_unit(rule: Any, unit: Any) -> Any:
 
 def _rule(parent: Keys, child: Keys) -> dict[str, Any]:
     """One rule in table form over another. Their assumed values join, in the child's unit."""
-    if _assumes(parent) and child.get("method", "assume") != "assume":
+    if _assumes(parent) and as_choice(child.get("method", "assume")) != "assume":
         return dict(child)
     if _assumes(parent) and _assumes(child) and "unit" in parent:
         factor = conversion(str(parent["unit"]), str(child.get("unit", "")))

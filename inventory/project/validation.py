@@ -1,5 +1,6 @@
 """Validating the keys of a project file, and saying what is wrong in a user's words."""
 
+import ast
 import typing
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from inventory.errors import InputError
 from inventory.project.settings import LAYERED, Settings
-from inventory.words import nearest, suggest
+from inventory.words import as_choice, nearest, suggest
 
 Validated = TypeVar("Validated", bound=BaseModel)
 
@@ -18,12 +19,34 @@ def validate(model: type[Validated], raw: dict[str, Any], chain: list[tuple[Path
     try:
         return model.model_validate(raw)
     except ValidationError as error:
+        if (mended := _respelt(raw, error)) is not None:
+            return validate(model, mended, chain)
         problems = []
         for item in error.errors():
             file = max(reversed(chain), key=lambda link: _depth(link[1], item["loc"]))[0]
             keys = [str(key) for key in item["loc"]]
             problems.append(f"{file}: {_explain(model, keys, item)}")
         raise InputError(*problems) from None
+
+
+def _respelt(raw: dict[str, Any], error: ValidationError) -> dict[str, Any] | None:
+    """The keys, with a choice that differs from an allowed one only in case, a full stop or quotes put right."""
+    for item in (item for item in error.errors() if item["type"] == "literal_error"):
+        allowed = ast.literal_eval(f"[{item['ctx']['expected'].replace(' or ', ', ')}]")
+        meant = [choice for choice in allowed if as_choice(choice) == as_choice(item["input"]) != ""]
+        if len(meant) == 1 and (mended := _replaced(raw, item["loc"], item["input"], meant[0])) != raw:
+            return mended
+    return None
+
+
+def _replaced(raw: Any, keys: tuple[Any, ...], old: Any, new: Any) -> Any:
+    """Short forms leave out the last keys of a place."""
+    if isinstance(raw, dict) and keys:
+        at = keys[0] if keys[0] in raw else None
+        return _replaced(raw, keys[1:], old, new) if at is None else raw | {at: _replaced(raw[at], keys[1:], old, new)}
+    if isinstance(raw, list) and keys:
+        return [_replaced(item, keys[1:], old, new) if n == keys[0] else item for n, item in enumerate(raw)]
+    return new if raw == old else raw
 
 
 def _depth(raw: Any, keys: tuple[Any, ...]) -> int:

@@ -119,3 +119,11 @@ def test_init_gives_a_project_that_runs_and_overwrites_nothing(work):
     assert "No problems" in work.succeeds("check", "mine")
     assert "overwritten" in work.refuses("init", "mine")
     assert "Did you mean 'china'" in work.refuses("init", "other", "--from", "chna")
+
+
+def test_a_choice_may_be_typed_in_any_case(work):
+    plain = HEAD + DEPOSITS + 'fill = ["interpolate", "hold"]\n'
+    typed = plain.replace("first-order", "First-Order").replace("hold", "HOLD.").replace("format = 1", 'format = "1"')
+    tables = {"deposits": deposits(years=[2000, 2002])}
+    assert work.compute(typed, **tables).totals.equals(work.compute(plain, **tables).totals)
+    assert work.compute(HEAD + DEPOSITS + 'fill = "Hold"\n', deposits=deposits(years=[2000])).years[-1] == 2004
