@@ -59,6 +59,7 @@ _WARNINGS = {
     "odd-remainder": "Check the total.",
     "driver-without-effect": "Give the series values by region, in two years or more.",
     "share-capped": "Lower the multiplier for these regions, or give their own shares.",
+    "overlap-erratic": "Check both series in their common years, or use another rule.",
     "assumed-total-shared": "To set each region's path, give its values in the table.",
     "site-type-assumed": "Write the site type in full.",
     "site-type-extrapolated": "Write NO for the years in which the site type took no waste.",
@@ -105,6 +106,8 @@ _WARNINGS = {
     "proxy-sites-left-out": "Complete or correct these rows.",
     "proxy-without-weights": "Name the column of weights.",
     "proxy-zero": "Use another proxy, or accept the spread by area.",
+    "grid-not-global": "Give HEMCO a file on a global grid.",
+    "grid-cells-assumed": "Give the grid's file the bounds of its cells.",
     "mass-unplaced": "Add the shapes, or widen the grid.",
     # The tools that work per tonne.
     "reading-left-out": "Complete the readings, or accept that they are left out.",
