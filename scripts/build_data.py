@@ -9,14 +9,16 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from data_build import china, climate, shapes, urban, words, world
+from data_build import china, climate, shapes, urban, words, world, world_history
 from data_build.packages import ROOT, Packages
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument(
-        "--published", type=Path, help="folder of the published figures and their sources, to rebuild China's tables"
+        "--published",
+        type=Path,
+        help="folder of the published figures and their sources, to rebuild China's tables and the world's history",
     )
     parser.add_argument("--cache", type=Path, help="folder that keeps the downloaded packages")
     arguments = parser.parse_args()
@@ -28,6 +30,8 @@ def main() -> None:
         urban.build(packages)
         world.build(packages, population)
         climate.build(packages, countries.loc[population.index], provinces)
+        if arguments.published:
+            world_history.build(packages, population, arguments.published)
     words.build(ROOT / "inventory" / "data")
     if arguments.published:
         china.build(arguments.published, ROOT / "inputs" / "china")

@@ -6,7 +6,7 @@ The lists below are in the order in which a user should read the findings: cause
 from collections.abc import Iterator
 from dataclasses import replace
 
-from inventory.checks import carbon, gas, layers, nations, parameters, series, settings, streams, tables
+from inventory.checks import carbon, gas, layers, nations, parameters, series, settings, splices, streams, tables
 from inventory.errors import Finding
 from inventory.model.central import Central
 from inventory.project.fill import Filled, Inflows
@@ -43,6 +43,7 @@ _OF_SERIES = (
     series.driver_without_effect,
     series.assumed_total_shared,
     series.site_type_extrapolated,
+    splices.overlap_erratic,
 )
 _OF_INFLOWS = (
     streams.rows_outside_years,
@@ -76,6 +77,7 @@ _OF_SOUND_PLAN = (
     streams.composition_short,
     streams.composition_scale_cancels,
     streams.double_counting,
+    splices.observed_far_from_recipe,
     parameters.row_without_effect,
     parameters.site_type_mcf_overridden,
 )

@@ -59,7 +59,7 @@ def read_cube(source: SeriesFile, names: Names, components: Components) -> Cube:
     import xarray as xr
 
     path = source.file
-    given = source.model_dump(include=set(SeriesFile.model_fields), exclude_defaults=True)
+    given = source.model_dump(include=set(SeriesFile.model_fields) - {"status"}, exclude_defaults=True)
     unused = [key for key in given if key not in ("file", "unit", "absent", "columns", "region", "component")]
     if unused := unused + [f"columns.{key}" for key in given.get("columns", ()) if key not in ("value", *_ROLES)]:
         raise InputError(f"{path} is a netCDF cube, to which {listing(unused)} can't apply. Remove that.")

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from inventory.inflows.fill import neighbours
-from inventory.inflows.flags import Flag
+from inventory.inflows.flags import FROM_RULES, Flag
 from inventory.inflows.series import Series
 from inventory.inflows.share import known_shares
 from inventory.inflows.statistics import Statistics, Surrogate
@@ -14,7 +14,6 @@ from inventory.inflows.steps import correlation, steps_of, yearly_error
 from inventory.model.decay import Array
 from inventory.model.walks import Stream, Walks
 
-BY_RULE = (Flag.INTERPOLATED, Flag.SURROGATE, Flag.BACKCAST, Flag.EXTRAPOLATED)
 SHARED = (Flag.SHARED_FROM_OBSERVED_TOTAL, Flag.SHARED_FROM_FILLED_TOTAL)
 # An assumption: another series' share is as far off as an observation this many years away.
 STAND_IN_YEARS = 10
@@ -86,7 +85,7 @@ def errors_of(name: str, statistics: Statistics, size: float | None, total_size:
         known, is_stand_in, observed = _shares(name, statistics, values, flags)
         regions = _of_shares(known, observed, is_stand_in, is_shared, size).where(is_ever_shared, regions)
         others = np.nansum(np.where(is_shared, 0, values[:, :, :-1]), axis=2)
-        beside = np.where(np.isin(flags[:, :, -1], BY_RULE), others, 0)
+        beside = np.where(np.isin(flags[:, :, -1], FROM_RULES), others, 0)
     if (pattern := statistics.patterns.get(name)) is not None:
         applies = ~np.isnan(pattern.levels).all(axis=0) & is_national
         if (applies := applies & (applies.sum(axis=1, keepdims=True) > 1)).any():
@@ -100,7 +99,7 @@ def _with_totals(series: Series) -> tuple[Array, Array]:
     """A cube of a run's inflows has the flags of shared cells, but not the total that they came from."""
     values, flags = series.values.copy(), series.flags.copy()
     lacks = np.isnan(values[:, :, -1])
-    is_filled = np.isin(flags[:, :, :-1], (*BY_RULE, Flag.SHARED_FROM_FILLED_TOTAL)).any(axis=2)
+    is_filled = np.isin(flags[:, :, :-1], (*FROM_RULES, Flag.SHARED_FROM_FILLED_TOTAL)).any(axis=2)
     values[:, :, -1][lacks] = values[:, :, :-1].sum(axis=2)[lacks]
     flags[:, :, -1][lacks] = np.where(is_filled, Flag.INTERPOLATED, Flag.OBSERVED)[lacks]
     return values, flags
@@ -118,14 +117,14 @@ def _by_rules(
 ) -> Sizes:
     """Where a rule followed another series, it is the ratio to that which strays."""
     values, flags = values[at], flags[at]
-    is_filled = np.isin(flags, BY_RULE) & (values > 0)
+    is_filled = np.isin(flags, FROM_RULES) & (values > 0)
     # An assumed path is taken as given. A declared zero says nothing of the years beside it.
-    is_tied = ~np.isnan(values) & ~np.isin(flags, (*BY_RULE, *SHARED, Flag.DECLARED_ZERO))
+    is_tied = ~np.isnan(values) & ~np.isin(flags, (*FROM_RULES, *SHARED, Flag.DECLARED_ZERO))
     observed = np.where(flags == Flag.OBSERVED, values, np.nan)
     found = steps_of(observed)
     errors = yearly_error(found, values.shape[1:])
     steps = np.array(np.broadcast_to(errors if size is None else size, values.shape))
-    for cells, followed in surrogates if size is None else ():
+    for cells, followed, _ in surrogates if size is None else ():
         touched = cells[at] | np.concatenate([cells[at][:1], cells[at][:-1]])
         ratios = observed / np.where(followed[at] > 0, followed[at], np.nan)
         steps = np.where(touched, yearly_error(steps_of(ratios), values.shape[1:]), steps)

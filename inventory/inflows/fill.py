@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from inventory.inflows.flags import Flag
+from inventory.inflows.flags import FROM_RULES, Flag
 from inventory.inflows.settings import FillRule
 from inventory.model.decay import Array
 
@@ -39,6 +39,17 @@ def _geometric(values: Array) -> Array:
 def _follow(values: Array, driver: Array) -> Array:
     """The ratio to the driver runs straight between known years, and stays level beyond them."""
     return interpolate(values / np.where(driver > 0, driver, np.nan), hold_ends=True) * driver
+
+
+def overlap_ratios(values: Array, old: Array) -> Array:
+    return values / np.where(old > 0, old, np.nan)
+
+
+def _overlap(values: Array, old: Array) -> Array:
+    """Equation 5.1: the old series times the mean of the yearly ratios of new to old, over their common years."""
+    ratios = overlap_ratios(values, old)
+    years = np.count_nonzero(~np.isnan(ratios), axis=0)
+    return old * np.nansum(ratios, axis=0) / np.where(years > 0, years, np.nan)
 
 
 def _trend(values: Array) -> Array:
@@ -103,6 +114,9 @@ def apply_rule(
         estimate, flag = _assume(values, years, rule.values, is_sum), Flag.ASSUMED
     elif driver is None:
         estimate, flag = np.zeros(values.shape), Flag.DECLARED_ZERO
+    elif rule.method == "overlap":
+        # Values that an earlier rule filled in are no part of the overlap.
+        estimate, flag = _overlap(np.where(np.isin(flags, FROM_RULES), np.nan, values), driver), Flag.SURROGATE
     elif rule.method == "surrogate":
         estimate, flag = _follow(values, driver), Flag.SURROGATE
     else:

@@ -27,6 +27,7 @@ class Flag(IntEnum):
         return self.name.lower().replace("_", " ")
 
 
+FROM_RULES = (Flag.INTERPOLATED, Flag.SURROGATE, Flag.BACKCAST, Flag.EXTRAPOLATED)
 STATUS_FLAGS = {"": Flag.OBSERVED, "regional": Flag.REGIONAL_DEFAULT, "assumed": Flag.ASSUMED}
 
 

@@ -24,7 +24,7 @@ GapError = Annotated[float, BeforeValidator(_per_cent), AfterValidator(_fraction
 
 
 class FillRule(Section):
-    method: Literal["interpolate", "geometric", "surrogate", "backcast", "hold", "trend", "assume", "zero"]
+    method: Literal["interpolate", "geometric", "surrogate", "backcast", "overlap", "hold", "trend", "assume", "zero"]
     by: Texts = []  # several series act as their product
     years: tuple[Year, Year] | None = None
     values: dict[Year, Annotated[float, Field(ge=0)]] = {}
@@ -37,8 +37,10 @@ class FillRule(Section):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if (self.method in ("surrogate", "backcast")) != bool(self.by):
-            raise ValueError("`by` names the series that 'surrogate' and 'backcast' follow, and only they take it")
+        if (self.method in ("surrogate", "backcast", "overlap")) != bool(self.by):
+            raise ValueError(
+                "`by` names the series that 'surrogate', 'backcast' and 'overlap' follow, and only they take it"
+            )
         if (self.method == "assume") != bool(self.values):
             raise ValueError("`values` holds the years and values of 'assume', and only it takes them")
         if self.unit and not self.values:
@@ -87,3 +89,4 @@ class Stream(Section):
     factors: Texts = []
     composition: str | None = None
     partial: bool = False
+    observed: str | None = None

@@ -12,7 +12,7 @@ from inventory.errors import Findings, InputError
 from inventory.inflows.cubes import check_size
 from inventory.inflows.drivers import chain
 from inventory.inflows.fill import apply_rule, still_elsewhere
-from inventory.inflows.flags import Flag
+from inventory.inflows.flags import STATUS_FLAGS, Flag
 from inventory.inflows.patterns import Pattern, pattern_for
 from inventory.inflows.series import Series, on_axes
 from inventory.inflows.settings import OWN, SeriesSettings
@@ -30,6 +30,7 @@ class Surrogate(NamedTuple):
 
     cells: Array
     values: Array
+    is_overlap: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,8 @@ def fill_statistics(
                 if own.pattern:
                     patterns[name] = pattern_for(given[name], unshared[own.pattern])
                 is_given = ~np.isnan(given[name].values)
-                filled[name] = replace(series, flags=still_elsewhere(series.values, series.flags, is_given))
+                flags = still_elsewhere(series.values, series.flags, is_given)
+                filled[name] = replace(series, flags=np.maximum(flags, np.int8(STATUS_FLAGS[own.status or ""])))
     return Statistics(given, with_totals, filled, sharing, idle, patterns, surrogates)
 
 
@@ -150,7 +152,9 @@ def _by_rules(series: Series, settings: SeriesSettings, done: Mapping[str, Serie
         followed = None if driver is None else driver[cells]
         values[cells], flags[cells] = apply_rule(rule, series.years, values[cells], flags[cells], followed, is_sum)
         if driver is not None:
-            surrogates.append(Surrogate(was_gap & ~np.isnan(values), np.broadcast_to(driver, values.shape)))
+            surrogates.append(
+                Surrogate(was_gap & ~np.isnan(values), np.broadcast_to(driver, values.shape), rule.method == "overlap")
+            )
     if not series.unit.is_amount and not series.is_national:
         # A region with no rate of its own takes the nation's, and not what the rules make of nothing.
         is_known = np.count_nonzero(~np.isnan(series.values), axis=0) > 0

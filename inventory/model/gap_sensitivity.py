@@ -56,6 +56,8 @@ def _influence(plan: Plan, gap: Gap, variable: str, year: int) -> Array:
     """The change in the result for a relative change in each year's value. Each case nudges one year."""
     assert gap.target is not None
     nudges = 1 + NUDGE * np.eye(len(gap.values), len(gap.values) + 1)
+    if gap.is_replaced is not None:
+        nudges[gap.is_replaced[:, gap.regions[plan.regions[0]]]] = 1
     flows = evaluate(plan, fixed(plan.values), errors=[Error(gap.target, nudges)])
     results = np.broadcast_to(sum_components(derive(plan.model, flows)[variable])[year, 0], nudges.shape[1])
     return (results[:-1] - results[-1]) / NUDGE

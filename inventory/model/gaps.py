@@ -55,6 +55,7 @@ class Gap:
     follows: Array  # the cells that are shared out from the total, or are the nation's rate
     beside: Array | None = None  # by year: observed amounts in a filled total, which take up the others' errors too
     activity: Sequence[tuple[Array, "Gap | None"]] = ()  # what a rate in a pattern is a rate of
+    is_replaced: Array | None = None  # the cells in which observed tonnage takes the place of its stream
 
     def batches(self, draws: int) -> list[range]:
         size = min(max(BATCH_CELLS // self.values.size, SMALLEST_BATCH), LARGEST_BATCH)
@@ -133,6 +134,8 @@ class GapDraws(NamedTuple):
                     factors[at] = gap.factors(
                         gap.regions[code], None if common is None else common[at], self.seed, batch
                     )
+                if gap.is_replaced is not None:
+                    factors[gap.is_replaced[:, gap.regions[code]]] = 1
                 errors.append(gap.error(code, factors))
         return errors
 

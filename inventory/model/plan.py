@@ -1,7 +1,7 @@
 """A project reduced to arrays: all that the model needs, for the central run or for any draw."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
 from typing import NamedTuple
@@ -41,6 +41,8 @@ class Row:
     key: str = ""  # names the random stream; the years of one ramp share it
     is_change: bool = False  # a multiplier that was written as +10%
     table: str = ""  # tells two files of one name apart
+    series: str = ""  # which the row multiplies, or "1 - NAME" for its rest
+    origin: "Row | None" = field(default=None, compare=False)  # as written, if this is one of its copies
 
     @property
     def is_uncertain(self) -> bool:

@@ -22,8 +22,10 @@ from inventory.project.fill import Filled
 from inventory.project.gaps import gaps_of
 from inventory.project.meters import metered_gas
 from inventory.project.mixtures import Mixed, Shares, correction_factors, decay_constants, whole_shares
+from inventory.project.observed import Splice, with_observed
 from inventory.project.parameters import ParameterTable, parameter_table, with_own_streams
 from inventory.project.project import Coverage, Flags, Project
+from inventory.project.series_rows import refuse_gaps
 from inventory.project.settings import DEPOSITS
 
 
@@ -62,6 +64,8 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
         metered=gas.meters,
         gaps=errors,
     )
+    refuse_gaps(plan, table.gap_rows, axes)
+    plan, splices = with_observed(plan, members, table)
     clashes = streams.clashes + climates.clashes + sites.clashes + gas.clashes
     clashes += [clash for own in mixed.values() for clash in own.clashes]
     gaps = streams.gaps | {name: own.gaps for name, own in mixed.items()}
@@ -73,7 +77,8 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
         streams=_streams(members),
         waste_types=_by_region(members, [own.waste_types for own in members]),
         names_site_types=is_stated,
-        flags=_flags(members, site_types, streams.flags, gas.elsewhere),
+        flags=_spliced(_flags(members, site_types, streams.flags, gas.elsewhere), splices),
+        splices=splices,
         coverage=Coverage(gaps, clashes, {"climate": climates, "share": sites}, streams.mixes, streams.capped),
         gap_sizes=gap_sizes,
     )
@@ -160,6 +165,18 @@ def _flags(members: Sequence[Placed], site_types: tuple[str, ...], of_rows: Arra
         ),
         metered=gas,
     )
+
+
+def _spliced(flags: Flags, splices: Sequence[Splice]) -> Flags:
+    for own in splices:
+        is_typed = own.cells & (flags.by_site_type != Flag.DECLARED_ZERO)
+        flags = replace(
+            flags,
+            activity=np.where(own.cells, own.flags, flags.activity).astype(np.int8),
+            factors=np.where(own.cells & own.is_known, own.mix_flags, flags.factors).astype(np.int8),
+            by_site_type=np.where(is_typed, own.flags, flags.by_site_type).astype(np.int8),
+        )
+    return flags
 
 
 def _factor_flags(own: Placed) -> Array:

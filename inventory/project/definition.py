@@ -85,6 +85,7 @@ class Member:
     @cached_property
     def _terms(self) -> set[str]:
         terms = {*METERED, *(term for recipe in self.inputs.recipes for term in recipe.terms)}
+        terms |= {stream.observed for stream in self.settings.streams.values() if stream.observed}
         return {scale_of(term) if term in self.inputs.series else term for term in terms}
 
     def takes(self, row: Row) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -70,9 +71,10 @@ class _MemberGaps:
         series, filled = self.statistics.filled[name], self.statistics.filled
         alike: dict[object, tuple[Recipe, list[int]]] = {}
         for position, recipe in zip(self.own.components, self.own.recipes, strict=True):
-            if name in recipe.terms and column in series.columns_of(recipe.component):
+            observed = self._observed(recipe)
+            if name in (*recipe.terms, observed) and column in series.columns_of(recipe.component):
                 activity = recipe.activity, *filled[recipe.activity].columns_of(recipe.component)
-                way = recipe.composition == name, name in self.statistics.patterns and activity
+                way = recipe.composition == name, name in self.statistics.patterns and activity, observed
                 alike.setdefault(way, (recipe, []))[1].append(position)
         kind = series.columns[column].site_type
         site_type = self.sites.types.index(kind) if kind and len(self.sites.types) > 1 else None
@@ -111,7 +113,15 @@ class _MemberGaps:
         codes = self.own.member.codes
         regions = {codes[region]: r for r, region in enumerate(series.regions) if region in codes}
         values = np.nan_to_num(values)
-        return Gap(*names, target, regions, at, values, series.unit.is_share, own, total, follows, beside, activity)
+        gap = Gap(*names, target, regions, at, values, series.unit.is_share, own, total, follows, beside, activity)
+        if recipe and (observed := self._observed(recipe)) and name not in (observed, recipe.composition):
+            tonnes = self.statistics.filled[observed].by_region(0, years, spread=False)[0]
+            return replace(gap, is_replaced=~np.isnan(tonnes))
+        return gap
+
+    def _observed(self, recipe: Recipe) -> str | None:
+        stream = self.own.member.settings.streams.get(recipe.stream)
+        return stream.observed if stream and stream.observed in self.statistics.filled else None
 
     def _activity(self, recipe: Recipe) -> Iterator[tuple[Array, Gap | None]]:
         series = self.statistics.filled[recipe.activity]

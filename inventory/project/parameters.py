@@ -17,6 +17,7 @@ from inventory.project.defaults import default_rows
 from inventory.project.definition import ONE, SEVERAL, Reach, ScopedRow
 from inventory.project.materials import default_material_rows
 from inventory.project.scopes import Decision, Entry, decide
+from inventory.project.series_rows import copies_of
 from inventory.tables.language.units import DAY, readings
 from inventory.tables.names import fold
 
@@ -27,6 +28,7 @@ DEFAULTS = 0  # their layer
 class ParameterTable:
     rows: list[Row]
     entries: Mapping[str, list[Entry]]
+    gap_rows: list[int]  # those that stand for a gap in a series
 
     def decide(self, name: str, axes: Axes) -> Decision:
         return decide(self.entries.get(name, []), axes)
@@ -43,6 +45,7 @@ class ParameterTable:
 def parameter_table(members: Sequence[Placed]) -> ParameterTable:
     rows: list[Row] = []
     entries: dict[str, list[Entry]] = defaultdict(list)
+    gap_rows = []
     for placed in members:
         member, axes = placed.member, placed.axes
         region_at = dict(zip(member.codes.values(), placed.regions, strict=True))
@@ -63,10 +66,16 @@ def parameter_table(members: Sequence[Placed]) -> ParameterTable:
             )
             # A scenario's row is drawn in one way for the whole model.
             row = _varying(row, (members[0].member if own.is_scenario else member).varies_by)
+            if row.series:
+                copies, index = copies_of(row, own.row, placed, members)
+                entries[row.parameter].append(entry._replace(copies=len(rows) + index))
+                rows += copies
+                gap_rows.append(len(rows) - 1)
+                continue
             for converted, years in _by_length_of_year(row, entry.years, placed):
                 entries[row.parameter].append(entry._replace(row=len(rows), years=years))
                 rows.append(converted)
-    return ParameterTable(rows, dict(entries))
+    return ParameterTable(rows, dict(entries), gap_rows)
 
 
 def _by_length_of_year(row: Row, years: list[int] | None, placed: Placed) -> Iterator[tuple[Row, list[int] | None]]:

@@ -14,6 +14,7 @@ from inventory.project.definition import Definition
 from inventory.project.factors import Mix
 from inventory.project.gaps import GapSize
 from inventory.project.mixtures import Shares
+from inventory.project.observed import Splice
 from inventory.project.scopes import Clash
 from inventory.project.settings import Settings
 
@@ -51,6 +52,7 @@ class Project:
     flags: Flags
     coverage: Coverage
     gap_sizes: list[GapSize]
+    splices: list[Splice]
 
     @property
     def path(self) -> Path:

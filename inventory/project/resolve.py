@@ -18,6 +18,7 @@ from inventory.project.holdings import Holdings, complete, deposit_recipes, form
 from inventory.project.inheritance import table
 from inventory.project.layers import Layer, ProjectFiles
 from inventory.project.references import read_references
+from inventory.project.rows import series_of
 from inventory.project.settings import DEPOSITS, Component, Settings
 from inventory.project.sources import Sources, in_model_units
 from inventory.project.vocabulary import Respelling, declared_parameters, first_of, of_nations, respellings, spellings
@@ -77,7 +78,9 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
     views = spellings(layers, names)
     recipes = [] if settings.deposits else recipes_of(settings.streams, str(files.path))
     described = list(_described(layers, views, recipes))
-    sources = Sources(layers, views, Components([*(recipe.component for recipe in recipes), *described[-1]]))
+    sources = Sources(
+        layers, views, Components([*(recipe.component for recipe in recipes), *described[-1]]), _observed(settings)
+    )
     factor_units = _factor_units(settings, files.path)
     series = _series_in_use(settings, recipes, factor_units, files.path)
     found = sources.current(series, findings)
@@ -99,6 +102,10 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
         resolved.append(ResolvedLayer(layer.path, holdings[n], tuple(rows)))
     references = _references(files, views, findings)
 
+    # Only now is it known which series the rows take their values from.
+    of_rows = _series_of_rows(resolved, settings, files.path)
+    found |= sources.current({name: own for name, own in of_rows.items() if name not in series}, findings)
+    series |= of_rows
     if len(found) < len(series):
         findings.raise_problems()
     regions = [region for region in names.labels if region in holdings[-1].regions]
@@ -177,8 +184,21 @@ def _series_in_use(
         )
     activities = [recipe.activity for recipe in recipes] or [DEPOSITS]
     wanted = [*activities, *(name for name in (*terms, *METERED) if name in series)]
-    wanted += filter(None, [settings.maps.population])
+    wanted += filter(None, [settings.maps.population, *_observed(settings)])
     return {name: in_model_units(name, series[name]) for name in in_order(series, wanted, str(path))}
+
+
+def _observed(settings: Settings) -> list[str]:
+    return [] if settings.deposits else [own.observed for own in settings.streams.values() if own.observed]
+
+
+def _series_of_rows(layers: Sequence[ResolvedLayer], settings: Settings, path: Path) -> dict[str, SeriesSettings]:
+    rows = [own.row for layer in layers for own in layer.rows if own.row.series]
+    for row in (row for row in rows if series_of(row) not in settings.series):
+        what = f"no series is called '{series_of(row)}'. {suggest(series_of(row), settings.series)}"
+        raise InputError(finding_at("unknown-name", row.place, what))
+    series = dict(settings.series) | ({DEPOSITS: settings.deposits} if settings.deposits else {})
+    return {name: in_model_units(name, series[name]) for name in in_order(series, map(series_of, rows), str(path))}
 
 
 def _references(files: ProjectFiles, views: Sequence[Names], findings: Findings) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from math import inf
 
 from inventory.errors import Findings, InputError
 from inventory.inflows.flags import STATUS_FLAGS
@@ -31,6 +32,7 @@ COLUMNS = {
     "to": ("结束年份", "结束年"),
     "value": ("数值", "值"),
     "end_value": (),
+    "series": (),
     "low": ("下限",),
     "high": ("上限",),
     "distribution": ("分布",),
@@ -41,7 +43,7 @@ COLUMNS = {
 }
 _PER_YEAR = "1/yr 1/year 1/a /yr /year yr1 a1 peryear".split()
 _REMARKS = ("note", "remark", "comment", "备注")
-_DASHED = ("region", "component", "site_type", "from", "to", "distribution", "varies_by", "status", "unit")
+_DASHED = ("region", "component", "site_type", "from", "to", "distribution", "varies_by", "status", "unit", "series")
 
 
 def read_rows(source: TableFile, known: Mapping[str, Parameter], findings: Findings) -> list[Row]:
@@ -64,12 +66,22 @@ def read_rows(source: TableFile, known: Mapping[str, Parameter], findings: Findi
             written = text_of(record["parameter"])
             if (name := by_folded.get(fold(written))) is None:
                 raise InputError(f"{table.at(number)}: unknown parameter '{written}'. {suggest(written, known)}")
-            if not (record["unit"] or "%" in text_of(record["value"]) or isinstance(record["value"], PerCent)):
+            if not (
+                record["unit"]
+                or record["series"]
+                or "%" in text_of(record["value"])
+                or isinstance(record["value"], PerCent)
+            ):
                 _refuse_announced(table.at(number), announced, name, known[name])
             for row in _parse(table, number, record, name, known[name], headings, findings):
                 rows.append(replace(row, key=f"{source.file.name}|{row.key}", table=identity))
     findings.add_at("how-read", table.place, f"{table.how}; {len(table.rows)} parameter rows.")
     return rows
+
+
+def series_of(row: Row) -> str:
+    """The name alone, where the row takes the rest of a share."""
+    return rest[1] if (rest := re.fullmatch(r"1 *[-−–] *(.+)", row.series)) else row.series
 
 
 def _refuse_announced(place: str, announced: list[str], name: str, parameter: Parameter) -> None:
@@ -113,6 +125,12 @@ def _parse(
 ) -> list[Row]:
     place = table.at(number)
     text = {column: text_of(cell) for column, cell in record.items()}
+    if text["series"]:
+        if name not in PARAMETERS:
+            raise InputError(f"{place}: only a method's parameter takes a `series`. For {name}, name it in the stream.")
+        # The row's numbers are multiples of the series.
+        parameter = Parameter(parameter.meaning, "1", inf, is_multiplier=True)
+        record = {**record, "value": record["value"] if text["value"] else 1.0}
     parameter = _per_day_as_written(text["unit"], parameter)
     factor = _unit_factor(place, name, text["unit"], parameter)
     value, end_value, low, high, is_change = read_numbers(table, number, record, headings, parameter, factor, findings)
@@ -145,7 +163,8 @@ def _parse(
         source=text["source"],
         status=_choice(place, "status", text["status"], tuple(filter(None, STATUS_FLAGS))),
         place=place,
-        is_change=is_change,
+        is_change=is_change and not text["series"],
+        series=text["series"],
         key="|".join(
             map(str, [name, text["region"], text["component"], first, last, *filter(None, [text["site_type"]])])
         ),

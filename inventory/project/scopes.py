@@ -26,6 +26,7 @@ class Entry(NamedTuple):
     years: list[int] | None
     components: list[int] | None
     regions: list[int] | None
+    copies: Array | None = None  # the row of each cell, if it takes its values from a series
 
     def positions(self, axes: Axes) -> tuple[list[int] | None, ...]:
         covered = self.site_types
@@ -64,6 +65,7 @@ def decide(entries: Sequence[Entry], axes: Axes) -> Decision:
         by_layer[entry.layer][entry.rank].append(entry)
     scopes = [entry.positions(axes) for entry in entries]
     shape = tuple(size if any(own[n] is not None for own in scopes) else 1 for n, size in enumerate(axes.shape))
+    shape = np.broadcast_shapes(shape, *(entry.copies.shape for entry in entries if entry.copies is not None))
     won = Decision(np.full(shape, UNSET, np.int32), np.full(shape, UNSET, np.int16), np.full(shape, UNSET, np.int8), [])
     for layer in sorted(by_layer):
         ranks = sorted(by_layer[layer], key=specificity)
@@ -96,5 +98,5 @@ def _paint(entries: list[Entry], axes: Axes, shape: tuple[int, ...], clashes: li
         if (taken := owner[cells] != UNSET).any():
             cell = tuple(int(at[i]) for at, i in zip(along, np.argwhere(taken)[0], strict=True))
             clashes.append(Clash(owner[cell], entry.row, cell))
-        owner[cells] = entry.row
+        owner[cells] = entry.row if entry.copies is None else np.broadcast_to(entry.copies, shape)[cells]
     return owner

@@ -20,11 +20,16 @@ from inventory.tables.reading import Left, in_one_line
 from inventory.tables.series.site_sums import without_site_sums
 from inventory.tables.source import SeriesFile
 
+_PURPOSES = dict(zip((DEPOSITS, *METERED), (Purpose.DEPOSITS, Purpose.FLARED, Purpose.ENERGY), strict=True))
+
 
 class Sources:
     """Reads each file once for all the layers that read it alike."""
 
-    def __init__(self, layers: Sequence[Layer], views: Sequence[Names], components: Components) -> None:
+    def __init__(
+        self, layers: Sequence[Layer], views: Sequence[Names], components: Components, observed: Sequence[str]
+    ) -> None:
+        self._purposes = _PURPOSES | dict.fromkeys(observed, Purpose.DEPOSITS)
         self._layers, self._views, self._components = layers, views, components
         self._read: dict[tuple[int, str], Observations] = {}
         self._with_groups: list[Path] = []
@@ -68,7 +73,9 @@ class Sources:
             cube = read_cube(settings, names, self._components)
             return replace(cube, cells=without_site_sums(cube.cells, cube.place, Left(), is_gas=name in METERED))
         grouped = self._with_former_groups(name, settings, owner, names, findings)
-        return grouped or read_observations(settings, names, self._components, findings, _purpose(name))
+        return grouped or read_observations(
+            settings, names, self._components, findings, self._purposes.get(name, Purpose.OTHER)
+        )
 
     def _with_former_groups(
         self, name: str, settings: SeriesSettings, owner: int, names: Names, findings: Findings
@@ -81,16 +88,11 @@ class Sources:
         grouped = settings.model_copy(update={"columns": settings.columns.model_copy(update={"group": heading})})
         own = Findings()
         try:
-            found = read_observations(grouped, names, self._components, own, _purpose(name))
+            found = read_observations(grouped, names, self._components, own, self._purposes.get(name, Purpose.OTHER))
         except InputError:
             return None
         findings.extend(own)
         return found
-
-
-def _purpose(name: str) -> Purpose:
-    purposes = dict(zip((DEPOSITS, *METERED), (Purpose.DEPOSITS, Purpose.FLARED, Purpose.ENERGY), strict=True))
-    return purposes.get(name, Purpose.OTHER)
 
 
 def in_model_units(name: str, settings: SeriesSettings) -> SeriesSettings:

@@ -91,7 +91,7 @@ def _stream_cubes(plan: Plan) -> Cubes:
 def rows_used(project: Project) -> pd.DataFrame:
     """Each parameter row that decides a cell, in its own unit, with its source and where it stands."""
     columns = "parameter region component from to value low high distribution varies_by unit status source place"
-    rows = [project.plan.rows[i] for i in project.plan.used()]
+    rows = list(dict.fromkeys(row.origin or row for row in map(project.plan.rows.__getitem__, project.plan.used())))
     records = [
         (r.parameter, r.region, r.component, r.first, r.last, *_as_written(r), r.distribution,
          " ".join(r.varies_by), r.unit, r.status, r.source, portable(r.place, project))
@@ -99,8 +99,9 @@ def rows_used(project: Project) -> pd.DataFrame:
     ]  # fmt: skip
     types = {"from": "Int64", "to": "Int64", "low": float, "high": float}
     table = pd.DataFrame(records, columns=columns.split()).astype(types)
-    if any(row.site_type for row in rows):
-        table["site_type"] = [row.site_type for row in rows]
+    for name in ("site_type", "series"):
+        if any(words := [getattr(row, name) for row in rows]):
+            table[name] = words
     return table.drop_duplicates(ignore_index=True)
 
 

@@ -175,13 +175,17 @@ class Names:
                 f"'{bare}' may be this place or '{other}'. Write its accents, or map it under [names] in the "
                 "project file. To keep places apart, map each there to itself."
             )
+        return f"{self.nearest(name)} Correct it, or map it under [names] in the project file. {self.hint}".strip()
+
+    def nearest(self, name: str) -> str:
+        """A sentence that offers the regions that a name may mean."""
         # Two candidates, because the nearest to a misspelt Shaanxi may be Shanxi.
         near = difflib.get_close_matches(_likeness(name)[:100], self._alike, n=3, cutoff=0.7)
         codes = list(dict.fromkeys(self.spellings[key][0] for own in near for key in self._alike[own]))[:2]
-        start = (
-            f"Did you mean {self._options(codes)}?" if near else f"Regions are named like {listing(self.labels, 3)}."
+        codes = self._candidates(name)[:8] or codes
+        return (
+            f"Did you mean {self._options(codes)}?" if codes else f"Regions are named like {listing(self.labels, 3)}."
         )
-        return f"{start} Correct it, or map it under [names] in the project file. {self.hint}".strip()
 
     def _options(self, codes: list[str]) -> str:
         return " or ".join(f"'{self.labels.get(c, c)}'" + f" ({c})" * (self.labels.get(c, c) != c) for c in codes)

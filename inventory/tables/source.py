@@ -63,6 +63,7 @@ class SeriesFile(TableFile):
     year: Year | None = None
     component: str | None = None
     site_type: str | None = None
+    status: Literal["regional", "assumed"] | None = None
     absent: Literal["gap", "zero"] = "gap"
     zero_rows: Literal["zero", "missing"] = "zero"
     repeated_rows: Literal["error", "mean", "sum"] = "error"

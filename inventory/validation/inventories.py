@@ -41,7 +41,7 @@ def figures() -> Iterator[Figure]:
     decomposed = decay([100] * 3, 0.1).decomposed
     for year, published in enumerate((0, 9.5, 18.1)):
         yield Figure("IPCC 2006 Table 3A1.1", f"Decomposed in year {year}", published, decomposed[year], "", 0.05)
-    for name in ("world", "world-storage-factor"):
+    for name in ("world-history", "world", "world-storage-factor"):
         yield from _references(compute(READY / name, draws=0), {}, f"{name}: ")
 
 

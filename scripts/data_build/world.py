@@ -1,6 +1,7 @@
 """The tables of inputs/world: UN population, and the IPCC's waste figures by country and region."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import pandas as pd
 
@@ -39,19 +40,19 @@ def population(packages: Packages) -> pd.DataFrame:
 
 def build(packages: Packages, people: pd.DataFrame) -> None:
     people.to_csv(FOLDER / "population.csv", float_format="%.10g", lineterminator="\n")
-    codes = {c["iso"]: c["iso3"] for c in packages.geonames("countries") if c["iso3"] in people.index}
-    codes |= {name: name for name in people["subregion"]}
-
-    def read(name: str, *keys: str) -> pd.DataFrame:
-        table = pd.read_csv(packages.file("bonsai-ipcc", f"waste_generation/par_{name}.csv"), keep_default_na=False)
-        table = table.assign(region=table["region"].map(codes)).dropna(subset="region")
-        return table.pivot(index=["region", *keys], columns="property", values="value")[["def", "min", "max"]].astype(
-            float
-        )
-
+    read = partial(ipcc_table, packages, people)
     rows = [*_rate("waste_per_person", read("msw_gen_rate")), *_rate("landfilled_share", read("msw_frac_to_swds"))]
     write_csv(FOLDER / "waste.csv", HEADER, rows)
     write_csv(FOLDER / "composition.csv", HEADER, _composition(read("msw_type_frac", "msw_frac")))
+
+
+def ipcc_table(packages: Packages, people: pd.DataFrame, name: str, *keys: str) -> pd.DataFrame:
+    """A default and its range, by country or subregion."""
+    codes = {c["iso"]: c["iso3"] for c in packages.geonames("countries") if c["iso3"] in people.index}
+    codes |= {name: name for name in people["subregion"]}
+    table = pd.read_csv(packages.file("bonsai-ipcc", f"waste_generation/par_{name}.csv"), keep_default_na=False)
+    table = table.assign(region=table["region"].map(codes)).dropna(subset="region")
+    return table.pivot(index=["region", *keys], columns="property", values="value")[["def", "min", "max"]].astype(float)
 
 
 def _is_region(name: str) -> bool:

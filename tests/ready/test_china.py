@@ -135,4 +135,4 @@ def test_a_provinces_own_landfilled_share_takes_no_pattern(work, china):
 
 def test_which_ready_projects_draw_their_gaps():
     drawn = {name for name in ready_projects() if read_layers(locate(name)).settings.uncertainty.gaps}
-    assert drawn == {"china", "china-ipcc"}
+    assert drawn == {"china", "china-ipcc", "world-history", "world-with-china"}

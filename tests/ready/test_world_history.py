@@ -1,0 +1,96 @@
+"""The world through time, against reported methane and tonnage that it was not fitted to."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT, shared, total
+
+import inventory
+from inventory.inflows.flags import Flag
+
+ANNEX_YEARS = [1990, 2000, 2010, 2018]
+
+
+@pytest.fixture(scope="module")
+def history():
+    return inventory.compute("world-history", draws=200)
+
+
+def references(people):
+    """Methane in tonnes by (region, year): of Annex I parties, of EDGAR, and the latest report of other countries."""
+    annex, edgar, other = (
+        pd.read_csv(shared(f"third-party/world/ch4-{name}.csv")) for name in ("annex-i", "edgar-4.2", "non-annex-i")
+    )
+    large = people.index[people >= 5e6]
+    tables = {
+        "annex": annex[annex["year"].isin(ANNEX_YEARS)],
+        "edgar": edgar[edgar["year"].isin([1990, 2008]) & edgar["region"].isin(large)],
+        "other": other[other["region"].isin(large)].sort_values("year").groupby("region").tail(1),
+    }
+    return {name: own.set_index(["region", "year"])["ch4_kt"] * 1000 for name, own in tables.items()}
+
+
+def scores(results):
+    ours = results.totals.query("variable == 'ch4_emitted' and component == 'total'").set_index(["region", "year"])
+    found, theirs = {}, references(results.inflows["population"].sel(year=2010).to_series())
+    for name, true in theirs.items():
+        own = ours.loc[true.index]
+        found[name] = {
+            "count": len(true),
+            "within 2": (own["value"] / true).between(0.5, 2).mean(),
+            "median": (own["value"] / true).median(),
+            "inside": true.between(own["low"], own["high"]).mean(),
+            "width": (own["high"] / own["low"]).median(),
+        }
+    changes = [
+        own.unstack()[2018] > own.unstack()[1990] for own in (theirs["annex"], ours["value"][theirs["annex"].index])
+    ]
+    found["annex"]["sign"] = (changes[0] == changes[1]).mean()
+    print(table := pd.DataFrame(found).T.round(3))
+    return table
+
+
+def test_methane_beside_reports_and_edgar(history):
+    found = scores(history)
+    assert (found["within 2"] >= [0.55, 0.7, 0.3]).all() and found["sign"]["annex"] >= 0.75
+    assert found["inside"]["annex"] >= 0.85 and np.average(found["inside"], weights=found["count"]) >= 0.8
+    assert (found["width"] <= [14, 35, 35]).all()
+
+
+def test_a_countrys_waste_is_the_product_of_its_tables(history):
+    def value(name):
+        rows = pd.read_csv(ROOT / "inputs" / "world-history" / f"{name}.csv").query("region == 'MEX'")
+        return np.interp(2003, rows["year"], rows["value"])
+
+    people = pd.read_csv(ROOT / "inputs" / "world" / "population.csv", index_col="region")["2003"]["MEX"]
+    tonnes = people * value("waste_per_person") * value("collected_share") * value("landfilled_share")
+    assert total(history, "waste_deposited", 2003, "MEX") == pytest.approx(tonnes)
+    assert history.parameters["oxidation"].sel(region="MEX", year=2003).max() == pytest.approx(
+        0.1 * value("managed_share")
+    )
+    assert (history.inflows["factor_flag"] == Flag.ASSUMED).all()
+    assert history.record["warnings"] == [] and len(history.parameter_rows) < 3000
+
+
+def test_an_error_that_all_countries_share_stays_in_the_total(history):
+    waste = history.series("waste_deposited").loc[2015]
+    assert waste["high"] / waste["low"] > 1.5**2
+    # The recipe's ranges hold its errors, so only the population of a few islands has gaps.
+    assert {own["series"] for own in history.record["gaps"]} == {"population"}
+
+
+def test_the_oecds_tonnage_takes_the_recipes_place(work, history):
+    file = shared("third-party/world/oecd-municipal-waste.csv")
+    toml = f"extend = 'world-history'\n[streams.municipal]\nobserved = 'oecd'\n[series.oecd]\nfile = '{file}'\n"
+    results = inventory.compute(work.write("inventory.toml", toml), draws=0)
+    true = pd.read_csv(file).query("VAR == 'LANDFILL' and `Unit Code` == 'TONNE'").set_index(["COU", "Year"])["Value"]
+    true = true[true.index.isin(results.labels, 0)]
+    assert len(true) > 800
+    np.testing.assert_allclose(results.cube("waste_deposited").to_series()[true.index], 1000 * true)
+    flags = results.inflows["flag"].max("component").to_series()
+    assert (
+        not flags[true.index].any() and flags["DEU", 1960] == Flag.BACKCAST and flags["DEU", 2021] == Flag.EXTRAPOLATED
+    )
+    assert total(results, "ch4_emitted", 2010, "KEN") == pytest.approx(total(history, "ch4_emitted", 2010, "KEN"))
+    before, after = scores(history).loc["annex"], scores(results).loc["annex"]
+    assert after["within 2"] > before["within 2"] and after["sign"] > before["sign"]
