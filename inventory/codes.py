@@ -59,6 +59,8 @@ _WARNINGS = {
     "odd-remainder": "Check the total.",
     "driver-without-effect": "Give the series values by region, in two years or more.",
     "share-capped": "Lower the multiplier for these regions, or give their own shares.",
+    "gap-error-not-used": "Set gaps = true under [uncertainty].",
+    "gap-error-wide": "Add observations, or set the series' `gap_error`.",
     "overlap-erratic": "Check both series in their common years, or use another rule.",
     "assumed-total-shared": "To set each region's path, give its values in the table.",
     "site-type-assumed": "Write the site type in full.",
@@ -119,6 +121,7 @@ _WARNINGS = {
 }
 _NOTES = {
     "how-read": "If that is not what the file means, add the reader's setting for it.",
+    "inherited-sharing": "To drop it, give the key again, empty.",
     "regions-not-covered": "Add their rows if the total should hold them.",
     "nation-keeps-its-rows": "To change the nation too, put the rows in a project that extends this one.",
 }

@@ -6,7 +6,19 @@ The lists below are in the order in which a user should read the findings: cause
 from collections.abc import Iterator
 from dataclasses import replace
 
-from inventory.checks import carbon, gas, layers, nations, parameters, series, settings, splices, streams, tables
+from inventory.checks import (
+    carbon,
+    filling,
+    gas,
+    layers,
+    nations,
+    parameters,
+    series,
+    settings,
+    splices,
+    streams,
+    tables,
+)
 from inventory.errors import Finding
 from inventory.model.central import Central
 from inventory.project.fill import Filled, Inflows
@@ -21,6 +33,7 @@ _OF_MEMBER = (
     settings.regions_missing,
     layers.inherited_file_new_unit,
     layers.inherited_name_kept,
+    filling.inherited_sharing,
 )
 _OF_TABLE = (
     tables.co2_equivalent,
@@ -78,6 +91,9 @@ _OF_SOUND_PLAN = (
     streams.composition_scale_cancels,
     streams.double_counting,
     splices.observed_far_from_recipe,
+    filling.pattern_dropped,
+    filling.gap_error_not_used,
+    filling.gap_error_wide,
     parameters.row_without_effect,
     parameters.site_type_mcf_overridden,
 )

@@ -56,7 +56,7 @@ def share_lifted_above_one(project: Project) -> Iterator[Finding]:
 
 def share_capped(project: Project) -> Iterator[Finding]:
     axes = project.axes
-    for row, cells in project.coverage.capped:
+    for row, cells in (pair for own in project.patterns for pair in own.capped):
         what = (
             f"{row.parameter} would lift the share above 1 for {axes.describe(cells)[0]}, since its `pattern` puts it "
             "above the nation's there. It stops at 1. Lower the multiplier there."

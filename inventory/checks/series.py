@@ -112,7 +112,7 @@ def driver_without_effect(name: str, own: Inflows) -> Iterator[Finding]:
     for driver in own.statistics.idle_drivers.get(name, ()):
         what = (
             f"'{driver}' moves no share of '{name}'. A driver needs values for a region in two years, and a year with "
-            "all of its regions or with a total."
+            "a total, or with all of its regions and more than one."
         )
         yield finding_at("driver-without-effect", own.statistics.given[driver].place, what)
     if name in own.statistics.patterns and np.isnan(own.statistics.patterns[name].known).all():

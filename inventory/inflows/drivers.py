@@ -22,7 +22,7 @@ def chain(series: Series, drivers: Sequence[Sequence[Series]]) -> Chain:
     shape = series.values[:, :, :-1].shape
     steps, first, idle = np.full(shape, np.nan)[1:], np.full(shape, np.nan), []
     for parts in drivers:
-        shares = interpolate(known_shares(_with_own_total(_joined(series, parts))))
+        shares = interpolate(known_shares(_without_lone_values(_with_own_total(_joined(series, parts)))))
         # The chain steps over the years in which a driver is zero, and the share is zero in them.
         logs = interpolate(np.log(np.where(shares > 0, shares, np.nan)))
         own = np.diff(logs, axis=0)
@@ -30,7 +30,7 @@ def chain(series: Series, drivers: Sequence[Sequence[Series]]) -> Chain:
             idle += [part.name for part in parts]
         steps, first = np.where(np.isnan(steps), own, steps), np.where(np.isnan(first), shares, first)
     logs = np.concatenate([np.zeros((1, *shape[1:])), np.nancumsum(steps, axis=0)])
-    return Chain(np.where(first == 0, 0, np.exp(logs)), idle)
+    return Chain(np.where(interpolate(first, hold_ends=True) == 0, 0, np.exp(logs)), idle)
 
 
 def _joined(series: Series, parts: Sequence[Series]) -> Array:
@@ -44,6 +44,12 @@ def _joined(series: Series, parts: Sequence[Series]) -> Array:
             )
         values = np.where(np.isnan(values[:, :, :-1]).all(axis=2, keepdims=True), part.for_columns(series), values)
     return values
+
+
+def _without_lone_values(values: Array) -> Array:
+    """One region's value with no total beside it is no share."""
+    is_lone = np.count_nonzero(~np.isnan(values), axis=2, keepdims=True) < min(2, values.shape[2] - 1)
+    return np.where(is_lone, np.nan, values)
 
 
 def _with_own_total(values: Array) -> Array:

@@ -90,7 +90,10 @@ def errors_of(name: str, statistics: Statistics, size: float | None, total_size:
         applies = ~np.isnan(pattern.levels).all(axis=0) & is_national
         if (applies := applies & (applies.sum(axis=1, keepdims=True) > 1)).any():
             is_filled = np.broadcast_to(applies, follows.shape)
-            regions = _of_shares(pattern.known, pattern.known, applies, is_filled, size).where(applies, regions)
+            # A pattern is no observation of the rate, so its steps say nothing of the error.
+            regions = _of_shares(pattern.known, pattern.known * np.nan, applies, is_filled, size).where(
+                applies, regions
+            )
             beside = np.zeros(follows.shape[:2])
     return SeriesErrors(regions, total, follows, beside)
 

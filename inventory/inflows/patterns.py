@@ -7,7 +7,6 @@ import numpy as np
 from inventory.errors import InputError
 from inventory.inflows.fill import interpolate
 from inventory.inflows.series import Series
-from inventory.model.ceilings import common_factor
 from inventory.model.decay import Array
 
 
@@ -41,18 +40,3 @@ def pattern_for(series: Series, other: Series) -> Pattern:
     known = known / np.where(national > 0, national, np.nan)
     levels = np.nan_to_num(interpolate(known, hold_ends=True), nan=1)
     return Pattern(known, np.where(np.isnan(series.values[:, :, :-1]).all(axis=0), levels, np.nan))
-
-
-def in_pattern(rates: Array, levels: Array, activity: Array, *, is_share: bool) -> Array:
-    """The rates by (year, region), moved to their levels so that rate x activity keeps its sum over regions.
-
-    No share passes one: what a region can't take goes to the others.
-    """
-    weights = np.where(np.isnan(levels), 0, np.nan_to_num(activity))
-    shaped = np.nan_to_num(rates * levels)
-    ceiling = np.maximum(np.nan_to_num(rates), 1) if is_share else np.full(rates.shape, np.inf)
-    wanted = np.nansum(weights * rates, axis=1)
-    moved = np.minimum(shaped * common_factor(shaped.T, ceiling.T, weights.T, wanted)[:, None], ceiling)
-    # Where the pattern is zero for the regions that would have to take the waste, it can't be followed.
-    is_kept = np.isclose((moved * weights).sum(axis=1), wanted, rtol=1e-9)[:, None]
-    return np.where(is_kept & ~np.isnan(levels * rates), moved, rates)

@@ -12,6 +12,8 @@ from inventory.model.decay import Array
 
 # Assumptions, for where there are few steps. Each counts as two of them.
 USUAL_ERROR, USUAL_CORRELATION, WEIGHT = 0.1, 0.5, 2
+# A site that opens or closes makes one great step, which says little of its other years and less of other sites'.
+LEAP, OUTLIER = np.log(3), 3
 
 
 class Steps(NamedTuple):
@@ -36,11 +38,19 @@ def steps_of(observed: Array) -> Steps:
 
 def yearly_error(steps: Steps, shape: tuple[int, ...]) -> Array:
     """By (column, region). Each one's variance is pulled toward that of all, and that toward the usual one."""
-    squares, counts = np.zeros(shape), np.zeros(shape)
-    np.add.at(squares, (steps.columns, steps.regions), steps.changes**2)
-    np.add.at(counts, (steps.columns, steps.regions), 1)
-    of_all = (squares.sum() + WEIGHT * USUAL_ERROR**2) / (counts.sum() + WEIGHT)
-    return np.sqrt((squares + WEIGHT * of_all) / (counts + WEIGHT))
+    squares = np.minimum(steps.changes**2, LEAP**2)
+    of_all = _mean_square(squares, np.zeros(len(squares), int), 1, USUAL_ERROR**2)[0]
+    cells = np.ravel_multi_index((steps.columns, steps.regions), shape)
+    return np.sqrt(_mean_square(squares, cells, int(np.prod(shape)), of_all)).reshape(shape)
+
+
+def _mean_square(squares: Array, groups: Array, size: int, usual: float) -> Array:
+    """For each group. A step counts as no more than a few times the group's own error, which is found by turns."""
+    counts, variance = np.bincount(groups, minlength=size), np.full(size, np.inf)
+    for _ in range(50):
+        limited = np.minimum(squares, OUTLIER**2 * variance[groups])
+        variance = (np.bincount(groups, limited, size) + WEIGHT * usual) / (counts + WEIGHT)
+    return variance
 
 
 def correlation(steps: Steps, errors: Array, within: Array) -> float:

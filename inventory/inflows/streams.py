@@ -10,7 +10,7 @@ import numpy as np
 
 from inventory.errors import Findings, InputError
 from inventory.inflows.flags import Flag, flag_of_sum
-from inventory.inflows.patterns import Pattern, in_pattern
+from inventory.inflows.patterns import Pattern
 from inventory.inflows.series import Series
 from inventory.inflows.settings import Stream
 from inventory.model.decay import Array
@@ -45,7 +45,7 @@ class Product:
     flags: Array
     factor_flags: Array
     shares: Mapping[str, Array]  # each series that is a share: its values where it applies, else NaN
-    national: Mapping[str, Array]  # each share that has a pattern: the nation's where that applies, else NaN
+    patterns: Mapping[str, tuple[Array, Array]]  # each rate that has one: the nation's, and the regions' levels
     site_shares: Mapping[str, Array]  # each site type that an activity names: its share, NaN where none is named
     site_flags: Mapping[str, Array]
     gaps: Mapping[str, Array]  # each series: the cells that are needed and missing, by (year, column, region)
@@ -84,7 +84,7 @@ def multiply(
     values, flags, factor_flags = np.ones(shape), np.zeros(shape, np.int8), np.zeros(shape, np.int8)
     used = {term: series[term] for recipe in recipes for term in recipe.terms if term in series}
     shares = {name: np.full(shape, np.nan) for name, own in used.items() if own.unit.is_share}
-    national = {name: np.full(shape, np.nan) for name in shares if name in patterns}
+    patterned = {name: (np.full(shape, np.nan), np.full(shape, np.nan)) for name in used if name in patterns}
     types = {column.site_type for recipe in recipes for column in series[recipe.activity].columns} - {""}
     site_shares = {kind: np.full(shape, np.nan) for kind in types}
     site_flags = {kind: np.full(shape, Flag.DECLARED_ZERO, np.int8) for kind in types}
@@ -98,14 +98,10 @@ def multiply(
                 read = [used[name].by_region(column, years, spread=not is_activity) for column in columns]
                 parts, part_flags = (np.stack(cubes) for cubes in zip(*read, strict=True))
                 whole = parts.sum(axis=0)
-                if is_activity:
-                    activity = whole
                 if name in patterns:
-                    levels = _levels(used[name], patterns[name], recipe, years)
-                    if name in national:
-                        national[name][:, c] = np.where(np.isnan(levels), np.nan, whole)
-                    whole = in_pattern(whole, levels, activity, is_share=name in shares)
-                    part_flags = np.where(np.isnan(levels), part_flags, _shared(part_flags))
+                    national, levels = patterned[name]
+                    national[:, c], levels[:, c] = whole, _levels(used[name], patterns[name], recipe, years)
+                    part_flags = np.where(np.isnan(levels[:, c]), part_flags, _shared(part_flags))
                 # Where nothing is deposited, no factor is needed.
                 idle = values[:, c] == 0
                 gaps[name][:, columns] |= (np.isnan(parts) & ~idle).swapaxes(0, 1)
@@ -120,7 +116,7 @@ def multiply(
                         site_shares[kind][:, c] = 0
                     for kind, part, own in zip(kinds, np.nan_to_num(part_of(parts, whole)), part_flags, strict=True):
                         site_shares[kind][:, c], site_flags[kind][:, c] = part, own
-    return Product(values, flags, factor_flags, shares, national, site_shares, site_flags, gaps)
+    return Product(values, flags, factor_flags, shares, patterned, site_shares, site_flags, gaps)
 
 
 def _levels(series: Series, pattern: Pattern, recipe: Recipe, years: Array) -> Array:

@@ -42,7 +42,7 @@ def _sources(gap: Gap) -> Iterator[tuple[str, Gap]]:
     if gap.own:
         yield gap.name, replace(gap, total=None)
     if gap.total:
-        yield gap.total_name, replace(gap, own=None, beside=None, activity=())
+        yield gap.total_name, replace(gap, own=None, beside=None, weights=None)
 
 
 def _filled(gap: Gap, region: int) -> Array:

@@ -54,7 +54,7 @@ class Gap:
     total: Walks | None
     follows: Array  # the cells that are shared out from the total, or are the nation's rate
     beside: Array | None = None  # by year: observed amounts in a filled total, which take up the others' errors too
-    activity: Sequence[tuple[Array, "Gap | None"]] = ()  # what a rate in a pattern is a rate of
+    weights: "Weights | None" = None  # of a rate in a pattern
     is_replaced: Array | None = None  # the cells in which observed tonnage takes the place of its stream
 
     def batches(self, draws: int) -> list[range]:
@@ -68,8 +68,8 @@ class Gap:
             return total
         regions = np.flatnonzero(self.follows.any(axis=0)).tolist()
         values = np.where(self.follows, self.values, 0).astype(np.float32)[:, :, None]
-        if self.activity:
-            return self._keeping_tonnage(regions, values, total, seed, batch)
+        if self.weights:
+            return self._keeping_tonnage(self.weights, regions, values, total, seed, batch)
         drawn = np.zeros((len(values), len(batch)), np.float32) + self.beside.astype(np.float32)[:, None]
         usual = drawn[:, :1].copy()
         for region in regions:
@@ -78,15 +78,11 @@ class Gap:
         keeps_sum = np.divide(usual, drawn, out=np.ones_like(drawn), where=drawn > 0)
         return keeps_sum if total is None else keeps_sum * total
 
-    def _keeping_tonnage(self, regions: list[int], rates: Array, total: Array | None, seed: int, batch: range) -> Array:
-        """The nation's rate is the mean of the regions', weighted by their activity in the same draw."""
-        weights = np.zeros((len(regions), len(rates), len(batch)), np.float32)
-        usual = np.zeros(self.values.shape)
-        for amounts, gap in self.activity:
-            common, usual = gap.common(seed, batch) if gap else None, usual + amounts * self.follows
-            for weight, region in zip(weights, regions, strict=True):
-                own = (amounts * self.follows)[:, region, None].astype(np.float32)
-                weight += own * gap.factors(region, common, seed, batch) if gap else own
+    def _keeping_tonnage(
+        self, by: "Weights", regions: list[int], rates: Array, total: Array | None, seed: int, batch: range
+    ) -> Array:
+        """The nation's rate is the mean of the regions', weighted by their waste in the same draw."""
+        usual, weights = by.usual, by.drawn(regions, seed, batch)
         rate = (usual * self.values).sum(axis=1) / np.where(usual.any(axis=1), usual.sum(axis=1), 1)
         drawn = rate.astype(np.float32)[:, None] * (1 if total is None else total)
         ceiling = np.float32(1 if self.is_share else np.inf)
@@ -112,7 +108,31 @@ class Gap:
 
     def error(self, code: str, factors: Array) -> Error:
         assert self.target is not None
-        return Error(self.target, factors, self.values[:, self.regions[code], None] if self.is_share else None)
+        if not self.is_share or self.target.role == "composition":
+            return Error(self.target, factors)
+        shares = self.values[:, self.regions[code], None].astype(np.float32)
+        factors = np.minimum(factors, 1 / np.clip(shares, 1e-12, 1), out=factors)
+        # The multiplier of a share in a pattern is the nation's, and has its limit there.
+        return Error(self.target, factors, None if self.weights else shares)
+
+
+class Weights(NamedTuple):
+    """What a rate multiplies, by (year, region), and the other series in it that have gaps."""
+
+    usual: Array
+    terms: Sequence[Sequence[tuple[Array, Gap | None]]]  # for each series, each column's part of it
+
+    def drawn(self, regions: Sequence[int], seed: int, batch: range) -> Array:
+        """By (region, year, draw)."""
+        weights = np.repeat(self.usual.T[regions, :, None].astype(np.float32), len(batch), axis=2)
+        for columns in self.terms:
+            common = [gap.common(seed, batch) if gap else None for _, gap in columns]
+            for weight, region in zip(weights, regions, strict=True):
+                weight *= sum(
+                    part[:, region, None].astype(np.float32) * (gap.factors(region, own, seed, batch) if gap else 1)
+                    for (part, gap), own in zip(columns, common, strict=True)
+                )
+        return weights
 
 
 class GapDraws(NamedTuple):

@@ -47,6 +47,13 @@ class Walks(NamedTuple):
             factors[filled] = np.exp(error, out=error)
         return factors
 
+    def largest(self, years: slice) -> Array:
+        """By region, the standard deviation of its worst year. Between two ties it is that of even steps."""
+        variance = np.cumsum(self.steps**2, axis=0)
+        back, ahead = (np.abs(variance - np.take_along_axis(variance, at, 0)) for at in (self.before, self.after))
+        own = np.where(self.after > self.before, back * ahead / np.maximum(back + ahead, 1e-30), back)
+        return np.sqrt(((own + self.offsets**2) * self.is_filled)[years].max(axis=0))
+
     def _walk(self, region: int, seed: int, batch: range) -> Array:
         """By (year, draw), with the offset as one more year."""
         sizes = np.append(self.steps[:, region], self.offsets[region])[:, None]

@@ -24,6 +24,7 @@ from inventory.project.meters import metered_gas
 from inventory.project.mixtures import Mixed, Shares, correction_factors, decay_constants, whole_shares
 from inventory.project.observed import Splice, with_observed
 from inventory.project.parameters import ParameterTable, parameter_table, with_own_streams
+from inventory.project.patterns import with_patterns
 from inventory.project.project import Coverage, Flags, Project
 from inventory.project.series_rows import refuse_gaps
 from inventory.project.settings import DEPOSITS
@@ -47,11 +48,9 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
 
     mixed = {name: _of_method(name, table, axes, climates, sites, is_stated) for name in wanted}
     streams, gas = stream_factors(members, table, axes), metered_gas(members, table, axes)
-    site_axis = SiteAxis(site_types, gas.kinds)
-    errors, gap_sizes = gaps_of(members, site_axis)
     plan = Plan(
         model=Model(settings.method, settings.decay.follows, settings.decay.delay_months, settings.add_fossil),
-        sites=site_axis,
+        sites=SiteAxis(site_types, gas.kinds),
         years=axes.years,
         components=axes.components,
         regions=axes.regions,
@@ -62,9 +61,10 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
         compositions=streams.compositions,
         parameters={name: compact(index) for own in mixed.values() for name, index in own.rows.items()},
         metered=gas.meters,
-        gaps=errors,
     )
     refuse_gaps(plan, table.gap_rows, axes)
+    plan, patterns = with_patterns(plan, members)
+    errors, gap_sizes = gaps_of(members, plan.sites, patterns)
     plan, splices = with_observed(plan, members, table)
     clashes = streams.clashes + climates.clashes + sites.clashes + gas.clashes
     clashes += [clash for own in mixed.values() for clash in own.clashes]
@@ -73,13 +73,14 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
         definition=definition,
         axes=axes,
         members=members,
-        plan=replace(plan, rows=with_own_streams(plan.rows, plan.used())),
+        plan=replace(plan, rows=with_own_streams(plan.rows, plan.used()), gaps=errors),
         streams=_streams(members),
         waste_types=_by_region(members, [own.waste_types for own in members]),
         names_site_types=is_stated,
         flags=_spliced(_flags(members, site_types, streams.flags, gas.elsewhere), splices),
+        patterns=patterns,
         splices=splices,
-        coverage=Coverage(gaps, clashes, {"climate": climates, "share": sites}, streams.mixes, streams.capped),
+        coverage=Coverage(gaps, clashes, {"climate": climates, "share": sites}, streams.mixes),
         gap_sizes=gap_sizes,
     )
 

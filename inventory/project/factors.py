@@ -9,8 +9,7 @@ import numpy as np
 
 from inventory.inflows.flags import STATUS_FLAGS
 from inventory.inflows.streams import NO_REST, SHARE_ROUNDING
-from inventory.model import CASE, COMPONENT, SITE_TYPE
-from inventory.model.ceilings import common_factor
+from inventory.model import COMPONENT
 from inventory.model.decay import Array
 from inventory.model.parameters import scale_of
 from inventory.model.plan import UNSET, Composition, Row, compact
@@ -38,7 +37,6 @@ class Factors:
     flags: Array  # by the status of the rows
     gaps: dict[str, Array]
     clashes: list[Clash]
-    capped: list[tuple[Row, Array]]  # multipliers that a share in a pattern has no room for, and where
 
 
 def stream_factors(members: Sequence[Placed], table: ParameterTable, axes: Axes) -> Factors:
@@ -47,7 +45,6 @@ def stream_factors(members: Sequence[Placed], table: ParameterTable, axes: Axes)
     statuses = np.array([*(STATUS_FLAGS[row.status] for row in table.rows), 0], np.int8)
     rows, flags = list(table.rows), np.zeros(activity.shape, np.int8)
     factors, compositions, mixes, gaps, clashes = {}, [], [], {}, []
-    capped: list[tuple[Row, Array]] = []
     for term, is_series in dict.fromkeys(_terms(members)):
         name = scale_of(term) if is_series else term
         users = [own for own in members if (term in own.member.inputs.series) == is_series]
@@ -76,14 +73,9 @@ def stream_factors(members: Sequence[Placed], table: ParameterTable, axes: Axes)
             compositions.append(composition)
             index = np.where(cells, UNSET, index)
         if shares is not None and not np.isnan(shares).all():
-            for own in (own for own in users if term in own.product.national):
-                national = own.spread(own.product.national[term], np.nan)
-                kept, is_lost = _room_for(table.values(index), index, shares, national, activity)
-                activity, shares = activity * kept, shares * kept
-                capped += [(rows[i], is_lost) for i in np.unique(_at(index, is_lost)).tolist()]
             rows, index = _within_one(rows, index, shares)
         factors[name] = compact(index)
-    return Factors(activity, rows, factors, compositions, mixes, flags, gaps, clashes, capped)
+    return Factors(activity, rows, factors, compositions, mixes, flags, gaps, clashes)
 
 
 def _terms(members: Sequence[Placed]) -> Iterator[tuple[str, bool]]:
@@ -98,31 +90,6 @@ def _composed(members: Sequence[Placed], term: str) -> Iterator[tuple[Placed, st
         if term not in own.member.inputs.series or term in own.product.shares:
             for stream in dict.fromkeys(recipe.stream for recipe in own.recipes if recipe.composition == term):
                 yield own, stream, own.cells([recipe.stream == stream for recipe in own.recipes])
-
-
-def _room_for(multipliers: Array, index: Array, shares: Array, national: Array, activity: Array) -> tuple[Array, Array]:
-    """The factor that keeps a share in a pattern within one under its multiplier, and the cells that lose waste by it.
-
-    A multiplier that the nation's share has room for is sound. What a region can't take goes to the others of its row.
-    """
-    top = multipliers.max(axis=SITE_TYPE, keepdims=True)
-    is_sound = (national * top <= 1) & (shares > 0) & (activity > 0)
-    kept, is_lost = np.ones(shares.shape), np.zeros(shares.shape, bool)
-    for i in np.unique(_at(index, is_sound & (shares * top > 1))).tolist():
-        cells = is_sound & (index == i).any(axis=SITE_TYPE, keepdims=True)
-        ceilings = 1 / np.where(cells, shares * top, 1)
-        weights = np.where(cells, activity * kept, 0)
-        wanted = weights.sum(axis=CASE)
-        factor = common_factor(kept.T * cells.T, ceilings.T, weights.T / kept.T, wanted.T).T[..., None]
-        own = np.where(cells, np.minimum(kept * factor, ceilings), kept)
-        is_lost |= cells & ((weights * own / kept).sum(axis=CASE) < wanted * (1 - 1e-9))[..., None]
-        kept = own
-    return kept, is_lost
-
-
-def _at(index: Array, cells: Array) -> Array:
-    index, cells = np.broadcast_arrays(index, cells)
-    return index[cells]
 
 
 def _within_one(rows: list[Row], index: Array, shares: Array) -> tuple[list[Row], Array]:

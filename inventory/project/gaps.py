@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.inflows.errors import SeriesErrors, Sizes, errors_of
-from inventory.inflows.patterns import in_pattern
+from inventory.inflows.series import Series
 from inventory.inflows.streams import Recipe
 from inventory.model.decay import Array
-from inventory.model.gaps import Gap, Target
+from inventory.model.gaps import Gap, Target, Weights
 from inventory.model.parameters import scale_of
-from inventory.model.recovery import METERED
+from inventory.model.recovery import METERED, part_of
 from inventory.model.site_types import SiteAxis
 from inventory.project.axes import Placed
 from inventory.project.definition import Member
+from inventory.project.patterns import Patterned
 
 
 class GapSize(NamedTuple):
@@ -31,12 +32,16 @@ class GapSize(NamedTuple):
     is_set: bool
 
 
-def gaps_of(members: Sequence[Placed], sites: SiteAxis) -> tuple[tuple[Gap, ...], list[GapSize]]:
+def gaps_of(
+    members: Sequence[Placed], sites: SiteAxis, patterns: Sequence[Patterned]
+) -> tuple[tuple[Gap, ...], list[GapSize]]:
     gaps: list[Gap] = []
     sizes: dict[str, GapSize] = {}
     seen = Counter[str]()
     for own in (own for own in members if own.regions and _has_gaps(own.member, members[0].member)):
-        built = _MemberGaps(own, members[0].member, sites, seen.copy())
+        built = _MemberGaps(
+            own, members[0].member, sites, seen.copy(), [found for found in patterns if found.member is own]
+        )
         gaps += built.gaps()
         seen.update(built.keys)
         sizes = built.sizes | sizes
@@ -50,7 +55,10 @@ def _has_gaps(member: Member, host: Member) -> bool:
 
 
 class _MemberGaps:
-    def __init__(self, own: Placed, host: Member, sites: SiteAxis, seen: Counter[str]) -> None:
+    def __init__(
+        self, own: Placed, host: Member, sites: SiteAxis, seen: Counter[str], patterns: Sequence[Patterned]
+    ) -> None:
+        self.patterns = {found.name: found for found in patterns}
         self.own, self.host, self.sites, self.seen = own, host, sites, seen
         self.statistics, self.settings = own.inflows.statistics, own.member.inputs.series
         self.keys: set[str] = set()
@@ -68,13 +76,12 @@ class _MemberGaps:
 
     def _targets(self, name: str, column: int) -> Iterator[tuple[Recipe, Target]]:
         """One for all the components that take the column alike."""
-        series, filled = self.statistics.filled[name], self.statistics.filled
+        series = self.statistics.filled[name]
         alike: dict[object, tuple[Recipe, list[int]]] = {}
         for position, recipe in zip(self.own.components, self.own.recipes, strict=True):
             observed = self._observed(recipe)
             if name in (*recipe.terms, observed) and column in series.columns_of(recipe.component):
-                activity = recipe.activity, *filled[recipe.activity].columns_of(recipe.component)
-                way = recipe.composition == name, name in self.statistics.patterns and activity, observed
+                way = recipe.composition == name, self._weighing(name, recipe, position), observed
                 alike.setdefault(way, (recipe, []))[1].append(position)
         kind = series.columns[column].site_type
         site_type = self.sites.types.index(kind) if kind and len(self.sites.types) > 1 else None
@@ -96,24 +103,26 @@ class _MemberGaps:
         total = total if total and (total.is_filled[at] & follows).any() else None
         if not (own or total):
             return None
-        values, activity = series.by_region(column, years, spread=True)[0], []
+        values, weights = series.by_region(column, years, spread=True)[0], None
         beside = None if errors.beside is None or own is None else errors.beside[at, column]
-        if recipe and beside is not None and name in self.statistics.patterns:
-            activity = list(self._activity(recipe))
-            levels = self.statistics.patterns[name].levels[at, column]
-            values = in_pattern(
-                values, levels, np.sum([part for part, _ in activity], axis=0), is_share=series.unit.is_share
-            )
+        if target and recipe and beside is not None and name in self.patterns:
+            weights = self._weights(name, recipe, target.components[0])
+            rates = self._on_own_axes(self.patterns[name].rates, target.components[0])
+            values = np.where(weights.usual > 0, rates, values)
         is_shared = errors.beside is not None
         names = f"{name}_regional_gaps" if is_shared else f"{name}_gaps", f"{total_name}_gaps"
         if target and own:
-            self._record(names[0], name, "shares" if is_shared else "values", errors.regions, at)
+            self._record(
+                names[0], name, "shares" if is_shared else "values", errors.regions, at, self._size_of_regions(name)
+            )
         if target and total:
-            self._record(names[1], total_name, "total" if is_shared else "values", errors.total, at)
+            self._record(
+                names[1], total_name, "total" if is_shared else "values", errors.total, at, self._size_of_total(name)
+            )
         codes = self.own.member.codes
         regions = {codes[region]: r for r, region in enumerate(series.regions) if region in codes}
         values = np.nan_to_num(values)
-        gap = Gap(*names, target, regions, at, values, series.unit.is_share, own, total, follows, beside, activity)
+        gap = Gap(*names, target, regions, at, values, series.unit.is_share, own, total, follows, beside, weights)
         if recipe and (observed := self._observed(recipe)) and name not in (observed, recipe.composition):
             tonnes = self.statistics.filled[observed].by_region(0, years, spread=False)[0]
             return replace(gap, is_replaced=~np.isnan(tonnes))
@@ -123,36 +132,63 @@ class _MemberGaps:
         stream = self.own.member.settings.streams.get(recipe.stream)
         return stream.observed if stream and stream.observed in self.statistics.filled else None
 
-    def _activity(self, recipe: Recipe) -> Iterator[tuple[Array, Gap | None]]:
-        series = self.statistics.filled[recipe.activity]
-        for column in series.columns_of(recipe.component):
-            values = np.nan_to_num(series.by_region(column, self.own.inflows.years, spread=False)[0])
-            yield values, self._gap(series.name, column, None)
+    def _on_own_axes(self, cube: Array, component: int) -> Array:
+        own = np.zeros((len(self.own.inflows.years), len(self.own.inflows.kept)))
+        own[:, self.own.inflows.kept] = cube[0, -len(own) :, component][:, self.own.regions]
+        return own
+
+    def _terms(self, name: str, recipe: Recipe) -> Iterator[tuple[Series, list[int]]]:
+        """The other series that a rate multiplies, each with its columns. A composition's errors keep the mass."""
+        for term in (recipe.activity, *recipe.factors):
+            if term != name and (series := self.statistics.filled.get(term)):
+                yield series, series.columns_of(recipe.component)
+
+    def _weighing(self, name: str, recipe: Recipe, component: int) -> object:
+        """Equal for the components in which a rate in a pattern has the same weights."""
+        if name not in self.patterns:
+            return None
+        weights = self._on_own_axes(self.patterns[name].weights, component)
+        parts = part_of(weights, weights.sum(axis=1, keepdims=True)).round(9)
+        return parts.tobytes(), *((series.name, *columns) for series, columns in self._terms(name, recipe))
+
+    def _weights(self, name: str, recipe: Recipe, component: int) -> Weights:
+        terms = []
+        for series, columns in self._terms(name, recipe):
+            values = np.nan_to_num([series.by_region(n, self.own.inflows.years, spread=True)[0] for n in columns])
+            gaps = [None if series.name in self.patterns else self._gap(series.name, n, None) for n in columns]
+            if any(gaps):
+                terms.append(list(zip(part_of(values, values.sum(axis=0)), gaps, strict=True)))
+        return Weights(self._on_own_axes(self.patterns[name].weights, component), terms)
 
     def _errors_of(self, name: str) -> SeriesErrors:
         if name not in self._errors:
-            self._errors[name] = errors_of(name, self.statistics, self._size(name), self._size_of_total(name))
+            self._errors[name] = errors_of(
+                name, self.statistics, self._size_of_regions(name), self._size_of_total(name)
+            )
         return self._errors[name]
 
     def _size(self, name: str) -> float | None:
-        stated = (
-            self.settings[name].gap_error,
-            *(own.settings.uncertainty.gap_error for own in (self.host, self.own.member)),
-        )
+        own, layers = self.settings[name], (self.host, self.own.member)
+        stated = [own.gap_error, *(member.settings.uncertainty.gap_error for member in layers)]
         return next((size for size in stated if size is not None), None)
 
     def _size_of_total(self, name: str) -> float | None:
-        total = self.settings[name].total
-        return self._size(total if total and self.settings[total].gap_error is not None else name)
+        return self._size(self._sized(self.settings[name].total) or name)
+
+    def _size_of_regions(self, name: str) -> float | None:
+        return self._size(self._sized(self.settings[name].pattern) or name)
+
+    def _sized(self, name: str | None) -> str | None:
+        return name if name and self.settings[name].gap_error is not None else None
 
     def _key(self, name: str) -> str:
         """Two members' series of one name are two sources."""
         self.keys.add(name)
         return f"{name}|{self.seen[name] + 1}" if self.seen[name] else name
 
-    def _record(self, source: str, name: str, of: str, sizes: Sizes, years: slice) -> None:
+    def _record(self, source: str, name: str, of: str, sizes: Sizes, years: slice, stated: float | None) -> None:
         filled = sizes.is_filled[years]
         error = float(f"{np.median(sizes.steps[years][filled]):.3g}")
-        is_set = self._size(name) is not None
+        is_set = stated is not None
         size = GapSize(source, name, of, round(100 * float(filled.mean()), 1), error, sizes.observed_steps, is_set)
         self.sizes.setdefault(source, size)

@@ -6,6 +6,7 @@ from inventory.errors import InputError
 from inventory.inflows.fill import interpolate
 from inventory.model.decay import Array
 from inventory.project.axes import Placed
+from inventory.project.inheritance import table
 from inventory.project.project import Project
 from inventory.tables.language.units import PERSON
 
@@ -25,7 +26,12 @@ def population(project: Project) -> Array | None:
 
 
 def _of_member(own: Placed) -> dict[str, Array]:
-    named = own.member.settings.maps.population
+    named, layers = own.member.settings.maps.population, own.member.project.files.layers
+    for layer in reversed(layers):
+        if "population" in table(layer.own, "maps"):
+            break
+        if USUAL_NAME in table(layer.own, "series") and USUAL_NAME in own.member.inputs.series:
+            named = None  # A child's own population beats its parent's choice.
     if (series := own.inflows.statistics.filled.get(named or USUAL_NAME)) is None:
         return {}
     if series.unit.powers != ((PERSON, 1),):

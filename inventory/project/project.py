@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from inventory.model.decay import Array
-from inventory.model.plan import Plan, Row
+from inventory.model.plan import Plan
 from inventory.project.axes import Axes, Placed, followed
 from inventory.project.definition import Definition
 from inventory.project.factors import Mix
 from inventory.project.gaps import GapSize
 from inventory.project.mixtures import Shares
 from inventory.project.observed import Splice
+from inventory.project.patterns import Patterned
 from inventory.project.scopes import Clash
 from inventory.project.settings import Settings
 
@@ -37,7 +38,6 @@ class Coverage:
     clashes: list[Clash]
     shares: Mapping[str, Shares]  # of climates and of site types, by their prefix
     mixes: list[Mix]
-    capped: list[tuple[Row, Array]]
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Project:
     flags: Flags
     coverage: Coverage
     gap_sizes: list[GapSize]
+    patterns: list[Patterned]
     splices: list[Splice]
 
     @property

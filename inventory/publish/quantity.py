@@ -42,7 +42,8 @@ class Quantity:
 def subject_words(results: Results, quantity: Quantity, years: Sequence[int]) -> str:
     what = subject_of(results, quantity.variable) + (f" per {PER[quantity.per]}" if quantity.per else "")
     what += "" if quantity.component == TOTAL else f", {printable(quantity.component)}"
-    when = " and ".join(map(str, years)) if len(years) <= 4 else f"{years[0]} to {years[-1]}"
+    listed = " and ".join(filter(None, [", ".join(map(str, years[:-1])), str(years[-1])]))
+    when = listed if len(years) <= 4 else f"{years[0]} to {years[-1]}"
     if quantity.against:
         return f"difference in {what}, {when}"
     if quantity.since:

@@ -123,7 +123,8 @@ def _common_years(runs: list[Run]) -> list[int]:
 
 def _years(runs: list[Run], asked: list[int], since: int | None) -> list[int]:
     results, common = runs[0].results, _common_years(runs)
-    years = list(dict.fromkeys(map(results.checked_year, asked))) or common[-1:]
+    peopled = [year for year in common if all(run.population.covers(year) for run in runs if run.population)]
+    years = list(dict.fromkeys(map(results.checked_year, asked))) or (peopled or common)[-1:]
     if lacking := [year for year in years if year not in common]:
         raise InputError(f"The run of --against has no year {lacking[0]}. Choose from {common[0]} to {common[-1]}.")
     if since is not None and results.checked_year(since) >= min(years):

@@ -113,3 +113,39 @@ def test_a_multiplier_that_one_region_has_no_room_for_is_reported(work):
 def test_a_pattern_for_some_regions_must_place_the_nation(work):
     message = work.error(STREAM, collected=COLLECTED, landfilled=rows(total={2000: 30}), levels=rows(A={2000: 2}))
     assert "levels.csv" in message and "row for the total" in message
+
+
+def test_a_pattern_keeps_the_tonnage_whatever_else_differs_by_region(work):
+    toml = STREAM.replace('"landfilled"\n', '["landfilled", "wet"]\n', 1) + '[factors]\nwet = "ratio"\n'
+    parameters = "parameter,region,value\nk,,0.1\ncarbon_content,,0.2\nwet,,1\nwet,A,4\n"
+    tables = {"landfilled": rows(total={2000: 30}), "levels": rows(total={2000: 1}, A={2000: 2})}
+    found = waste(work.compute(toml, collected=COLLECTED, parameters=parameters, **tables))
+    np.testing.assert_allclose(found[2000], 0.3 * 800 * np.array([800, 300, 100]) / 1200)
+
+
+@pytest.mark.parametrize(("scale", "expected"), [("0.5,,", [200] * 3), ("1,0.9,1.1", [400, 360, 440])])
+def test_a_multiplier_moves_the_nation_as_it_would_without_the_pattern(work, scale, expected):
+    parameters = f"parameter,value,low,high\nk,0.1,,\ncarbon_content,0.2,,\nlandfilled_scale,{scale}\n"
+    tables = {"landfilled": rows(total={2000: 80}), "levels": rows(total={2000: 1}, A={2000: 1.2})}
+    results = work.compute(
+        STREAM + "[uncertainty]\ngaps = true\n", 2000, collected=COLLECTED, parameters=parameters, **tables
+    )
+    assert results.series("waste_deposited").loc[2000].tolist() == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_pattern_that_leaves_no_room_is_reported(work):
+    results = patterned(work, {"total": {2000: 90}}, {"total": {2000: 1}, "B": {2000: 0}})
+    assert codes(results) == {"driver-without-effect"} and waste(results)[2000].sum() == pytest.approx(450)
+
+
+def test_a_driver_that_ends_at_zero_does_not_bring_its_region_back(work):
+    people = rows(A={2002: 1, 2003: 0}, B={2002: 1, 2003: 1})
+    found = waste(work.compute(SHARED + 'drivers = "people"\n' + series("people"), deposits=OWN, people=people))
+    np.testing.assert_allclose(found.loc["A"], [50, 50, 50, 0, 0])
+
+
+def test_one_region_alone_is_no_driver_and_leaves_the_next_its_turn(work):
+    toml = SHARED + 'drivers = ["gdp", "people"]\n' + series("gdp", "USD") + series("people")
+    people = rows(A={2002: 1, 2004: 3}, B={2002: 1, 2004: 1})
+    results = work.compute(toml, deposits=OWN, gdp=rows(A={2000: 1, 2004: 9}), people=people)
+    assert codes(results) == {"driver-without-effect"} and waste(results)[2004].tolist() == pytest.approx([75, 25])

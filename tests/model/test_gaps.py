@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import HEAD, IPCC, read_series, shared, table
+from support import HEAD, IPCC, codes, read_series, shared, table
 
 import inventory
 
@@ -226,3 +226,25 @@ def test_intervals_hold_the_hidden_landfill_tonnage_of_the_oecd(work):
     kept = true.index.isin(counts.index[counts == 5].difference(["OECD", "OECDE"]), 0)
     inside, width = held_out(work, true[kept], known[kept])
     assert 0.88 <= inside <= 0.99 and width <= 2.8
+
+
+def test_a_site_that_opens_does_not_widen_the_others(work):
+    steady = {year: 1000 * 1.02 ** (year % 2) for year in range(2000, 2017)}
+    results = work.compute(LONG + DEPOSITS, 2000, deposits=rows(A=steady | {2000: 20}, B=steady))
+    assert sigma(results, "B")[2020] < 0.1 and sigma(results, "A")[2020] < 0.1
+
+
+def test_errors_that_say_nothing_or_are_not_drawn_are_reported(work):
+    assert "gap-error-wide" in codes(work.compute(LONG + DEPOSITS + "gap_error = 0.6\n", deposits=rows(A={2000: 1})))
+    assert "gap-error-wide" not in codes(
+        work.compute(LONG + DEPOSITS + "gap_error = 0.5\n", deposits=rows(A={2000: 1}))
+    )
+    assert "gap-error-not-used" in codes(work.compute(HEAD + DEPOSITS + "gap_error = 0.1\n"))
+
+
+def test_a_share_stays_within_one_before_its_multiplier_too(work):
+    parameters = "parameter,value\nk,0.1\ncarbon_content,0.2\nshare_scale,0.5\n"
+    results = work.compute(
+        LONG + STREAM, 500, deposits=rows(A=EVERY_YEAR), share=rows(total={2000: 100}), parameters=parameters
+    )
+    assert results.series("waste_deposited")["high"][2020] == pytest.approx(50)
