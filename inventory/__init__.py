@@ -11,7 +11,6 @@ from inventory.version import __version__
 
 if TYPE_CHECKING:
     from inventory.materials.chemistry import buswell
-    from inventory.model.decay import decay
     from inventory.per_tonne.laboratory.tasks import lab_classes, lab_fit, lab_scale, lab_storage
     from inventory.per_tonne.life_cycle.tasks import footprint
     from inventory.per_tonne.storage.tasks import material_library, steady_state, storage
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from inventory.tasks.open import open_results
     from inventory.tasks.run import compute, run, save
     from inventory.tasks.sensitivity import sensitivity
+    from inventory.tasks.simulate import decay, simulate
     from inventory.validation import validate
 
 # Imported on first use, so that `import inventory` and `inventory --help` answer at once.
@@ -34,7 +34,7 @@ _HOMES = {
     "check": "tasks.check",
     "compare": "tasks.compare",
     "compute": "tasks.run",
-    "decay": "model.decay",
+    "decay": "tasks.simulate",
     "draw_map": "tasks.map",
     "export": "tasks.export",
     "footprint": "per_tonne.life_cycle.tasks",
@@ -49,6 +49,7 @@ _HOMES = {
     "run": "tasks.run",
     "save": "tasks.run",
     "sensitivity": "tasks.sensitivity",
+    "simulate": "tasks.simulate",
     "steady_state": "per_tonne.storage.tasks",
     "storage": "per_tonne.storage.tasks",
     "validate": "validation",
@@ -77,6 +78,7 @@ __all__ = [
     "run",
     "save",
     "sensitivity",
+    "simulate",
     "steady_state",
     "storage",
     "validate",
