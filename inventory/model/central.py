@@ -12,7 +12,7 @@ from inventory.model.methods import METHODS
 from inventory.model.plan import Plan
 from inventory.model.site_types import SiteAxis
 from inventory.model.sums import sum_site_types
-from inventory.model.variables import CO2E, FLARED, FOR_ENERGY
+from inventory.model.variables import CLOSING, CO2E, FLARED, FOR_ENERGY
 
 
 @dataclass(frozen=True)
@@ -40,4 +40,5 @@ def by_site_type(model: Model, waste: Array, p: Mapping[str, Array], sites: Site
         variables[CO2E] = variables["ch4_emitted"] * gwp
         variables[FOR_ENERGY] = flows.get("for_energy", np.zeros(1))
         variables[FLARED] = np.maximum(variables["ch4_recovered"] - variables[FOR_ENERGY], 0)
+        variables |= {name: variables.pop(name) for name in CLOSING}
     return {name: np.broadcast_to(cube, waste.shape) for name, cube in variables.items()}

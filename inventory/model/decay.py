@@ -20,6 +20,20 @@ class Decayed(NamedTuple):
     decomposed: Array
 
 
+class Pool(NamedTuple):
+    """Carbon at the end of a year, and the k at which it decays from then on."""
+
+    carbon: Array
+    k: Array
+
+
+def check_timing(follows: str, delay_months: float) -> None:
+    if follows not in ("cohort", "calendar"):
+        raise InputError(f"follows is '{follows}'. Use 'cohort' or 'calendar'.")
+    if not 0 <= delay_months <= 6:
+        raise InputError(f"delay_months is {delay_months}. Give 0 to 6.")
+
+
 def decay(
     inflow: ArrayLike, k: ArrayLike, *, follows: Follows = "cohort", delay_months: float = 6, axis: int = -1
 ) -> Decayed:
@@ -34,10 +48,7 @@ def decay(
     "cohort" lets waste keep the k of its deposit year, and "calendar" applies each year's k to all waste.
     Time grows with years x periods of k; no year x cohort array is made.
     """
-    if follows not in ("cohort", "calendar"):
-        raise InputError(f"follows is '{follows}'. Use 'cohort' or 'calendar'.")
-    if not 0 <= delay_months <= 6:
-        raise InputError(f"delay_months is {delay_months}. Give 0 to 6.")
+    check_timing(follows, delay_months)
     inflow, k = np.asarray(inflow), np.asarray(k)
     dtype = np.float32 if inflow.dtype == np.float32 else np.float64
     shape = np.broadcast_shapes(inflow.shape, k.shape)
@@ -67,6 +78,15 @@ def decay(
         with ThreadPoolExecutor(cores()) as threads:
             list(threads.map(fill, blocks))
     return Decayed(*(np.moveaxis(array[..., 0], 0, axis) for array in out))
+
+
+def run_down(pool: Pool, years: int, axis: int) -> Decayed:
+    """The next years of a pool that gains nothing. Its k has one value along `axis`, or one for each of those years."""
+    carbon, k = np.moveaxis(pool.carbon, axis, -1), np.moveaxis(pool.k, axis, -1)
+    # The pool enters as the deposit of the year before, in which nothing decays.
+    inflow = carbon * (np.arange(years + 1) == 0)
+    k = k if k.shape[-1] == 1 else np.concatenate([k[..., :1], k], axis=-1)
+    return Decayed(*(np.moveaxis(own[..., 1:], -1, axis) for own in decay(inflow, k, follows="calendar")))
 
 
 def cores() -> int:

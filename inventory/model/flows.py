@@ -4,17 +4,18 @@
 site types or components first and `derive` applied afterwards. Monte Carlo owes much of its speed to that.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from inventory.errors import BalanceError
 from inventory.model import YEAR
-from inventory.model.decay import Array, Follows, decay
+from inventory.model.decay import Array, Follows, Pool, decay, run_down
 from inventory.model.methods import CARBON_PER_METHANE, METHODS
 from inventory.model.recovery import recover
 from inventory.model.site_types import UNSPLIT, SiteAxis
+from inventory.model.variables import CO2_PER_METHANE, FROM_RECOVERY, LOST_AEROBIC
 
 CARBON_PER_CO2 = 12 / 44
 # A flow that is zero throughout is left out.
@@ -28,13 +29,22 @@ class Model(NamedTuple):
     add_fossil: bool = False
 
 
-def simulate(model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis = UNSPLIT) -> Flows:
+class Stocks(NamedTuple):
+    """Tonnes of carbon at the end of one year."""
+
+    decomposable: Array
+    stable: Array
+    fossil: Array
+
+
+def simulate(model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis = UNSPLIT, pools: Sequence[Pool] = ()) -> Flows:
     """Split the carbon, let it decay, and follow the gas.
 
         generated = decomposed F 16/12
         oxidised  = (generated - recovered) OX
 
     IPCC 2006, volume 5, equations 3.6 and 3.1. The waste of each site type decays by itself.
+    `pools` hold the decomposable carbon that is there before the first year.
     """
     method = METHODS[model.method]
     split = method.split(p)
@@ -50,6 +60,10 @@ def simulate(model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis
         delay_months=model.delay_months,
         axis=YEAR,
     )
+    for pool in pools:
+        left = run_down(pool, flows["stock"].shape[YEAR], YEAR)
+        flows["stock"] += left.stock
+        flows["decomposed"] += left.decomposed
     if method.has_gas:
         escaping = flows["generated"] = flows["decomposed"] * (p["methane_fraction"] / CARBON_PER_METHANE)
         flows |= {name: gas for name, gas in recover(escaping, p, sites)._asdict().items() if gas is not None}
@@ -60,18 +74,21 @@ def simulate(model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis
     return flows
 
 
-def derive(model: Model, flows: Mapping[str, Array]) -> dict[str, Array]:
-    """The result variables, in tonnes."""
+def derive(model: Model, flows: Mapping[str, Array], before: Stocks | None = None) -> dict[str, Array]:
+    """The result variables, in tonnes. Without stocks from `before`, the landfills start empty."""
     zero = np.zeros((*flows["stock"].shape[:-1], 1), flows["stock"].dtype)
     stable, fossil, lost = (flows.get(name, zero) for name in ("stable", "fossil", "lost"))
-    stable_stock = _accumulate(stable)
+    stable_stock, fossil_stock = _accumulate(stable), _accumulate(fossil)
     rate = flows["stock"] + stable
     rate[..., 1:, :, :] -= flows["stock"][..., :-1, :, :]
+    if before is not None:
+        stable_stock, fossil_stock = stable_stock + before.stable, fossil_stock + before.fossil
+        rate[..., :1, :, :] -= before.decomposable
     variables = {
         "carbon_stock": flows["stock"] + stable_stock,
         "decomposable_carbon_stock": flows["stock"],
         "stable_carbon_stock": stable_stock,
-        "fossil_carbon_stock": _accumulate(fossil),
+        "fossil_carbon_stock": fossil_stock,
         "waste_deposited": flows["waste"],
         "carbon_deposited": flows.get("biogenic", zero),
         "carbon_decomposed": flows["decomposed"],
@@ -90,8 +107,17 @@ def derive(model: Model, flows: Mapping[str, Array]) -> dict[str, Array]:
             # Rounding must not leave a negative emission where all is recovered.
             "ch4_emitted": np.maximum(generated - recovered - oxidised, 0),
             "co2_emitted": np.maximum(as_co2, 0) / CARBON_PER_CO2,
+            FROM_RECOVERY: recovered * CO2_PER_METHANE,
+            LOST_AEROBIC: lost,
         }
     return variables
+
+
+def closing_variables(v: Mapping[str, Array]) -> dict[str, Array]:
+    """For results that lack them. The carbon lost at once is what neither stayed nor decomposed."""
+    lost = v["carbon_deposited"] - v["sequestration_rate"] - v["carbon_decomposed"]
+    rounding = 1e-13 * (v["carbon_deposited"] + v["carbon_stock"] + v["carbon_decomposed"])
+    return {FROM_RECOVERY: v["ch4_recovered"] * CO2_PER_METHANE, LOST_AEROBIC: np.where(lost > rounding, lost, 0)}
 
 
 def _accumulate(flow: Array) -> Array:
@@ -106,7 +132,7 @@ def _accumulate(flow: Array) -> Array:
 def check_balance(v: Mapping[str, Array], tolerance: float = 1e-9) -> float:
     """The largest carbon residual of any cell, relative to that cell's stock and flows. NaN fails too.
 
-        carbon_deposited = sequestration_rate + 12/16 (ch4_emitted + ch4_recovered) + 12/44 co2_emitted
+        carbon_deposited = sequestration_rate + 12/16 ch4_emitted + 12/44 (co2_emitted + co2_from_recovery)
 
     or, without gases, carbon_deposited = sequestration_rate + carbon_decomposed.
     """
@@ -114,7 +140,7 @@ def check_balance(v: Mapping[str, Array], tolerance: float = 1e-9) -> float:
         raise BalanceError(f"{', '.join(broken)}: some values are not finite, so no results are given.")
     gone = v["carbon_decomposed"]
     if "ch4_emitted" in v:
-        gone = CARBON_PER_METHANE * (v["ch4_emitted"] + v["ch4_recovered"]) + CARBON_PER_CO2 * v["co2_emitted"]
+        gone = CARBON_PER_METHANE * v["ch4_emitted"] + CARBON_PER_CO2 * (v["co2_emitted"] + v[FROM_RECOVERY])
     # The floor of one gram keeps a pool that has decayed to nothing from failing on underflow.
     scale = np.maximum(v["carbon_deposited"] + v["carbon_stock"] + gone, 1e-6)
     residual = float((np.abs(v["carbon_deposited"] - v["sequestration_rate"] - gone) / scale).max())

@@ -18,6 +18,10 @@ class Variable(NamedTuple):
 
 AXES = ("region", "year", "component")  # as files and settings name them
 CO2E = "ch4_emitted_co2e"
+FROM_RECOVERY, LOST_AEROBIC = "co2_from_recovery", "carbon_lost_aerobic"
+# They follow all the others in every file, so that those keep their places.
+CLOSING = (FROM_RECOVERY, LOST_AEROBIC)
+CO2_PER_METHANE = 44 / 16
 VARIABLES = {
     "carbon_stock": Variable("Carbon stock", "C", True, "biogenic carbon in landfills at year end"),
     "decomposable_carbon_stock": Variable(
@@ -47,6 +51,12 @@ VARIABLES = {
         "Biogenic CO2 emitted", "CO2", False, "biogenic CO2 emitted, without the burning of recovered gas"
     ),
     CO2E: Variable("Methane as CO2e", "CO2e", False, "methane emitted, as CO2 equivalent"),
+    FROM_RECOVERY: Variable(
+        "CO2 from recovered methane", "CO2", False, "biogenic CO2 from burning recovered methane, not in co2_emitted"
+    ),
+    LOST_AEROBIC: Variable(
+        "Carbon lost aerobically", "C", False, "carbon lost as CO2 in its deposit year, part of co2_emitted"
+    ),
 }
 # Only the split by site type has these.
 FLARED, FOR_ENERGY = "ch4_flared", "ch4_for_energy"
@@ -54,6 +64,12 @@ USES = {
     FLARED: Variable("Methane flared", "CH4", False, "recovered methane that is flared"),
     FOR_ENERGY: Variable("Methane for energy", "CH4", False, "recovered methane that is used for energy"),
 }
+
+
+def multiple_of(variable: str, gwp: str) -> tuple[str, float]:
+    """The variable whose draws serve for this one, and the factor between them."""
+    multiples = {CO2E: ("ch4_emitted", GWP[gwp]), FROM_RECOVERY: ("ch4_recovered", CO2_PER_METHANE)}
+    return multiples.get(variable, (variable, 1))
 
 
 def gwp_label(gwp: str) -> str:

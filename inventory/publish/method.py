@@ -8,7 +8,9 @@ _GAS = [
     "ch4_recovered = ch4_generated × recovered_fraction, or metered tonnes; from managed sites first",
     "ch4_oxidised = (ch4_generated − ch4_recovered) × oxidation",
     "ch4_emitted = ch4_generated − ch4_recovered − ch4_oxidised",
-    "carbon_deposited = sequestration_rate + 12/16 (ch4_emitted + ch4_recovered) + 12/44 co2_emitted",
+    "co2_from_recovery = ch4_recovered × 44/16",
+    "carbon_lost_aerobic = lost_at_once, which is part of co2_emitted",
+    "carbon_deposited = sequestration_rate + 12/16 ch4_emitted + 12/44 (co2_emitted + co2_from_recovery)",
 ]
 
 

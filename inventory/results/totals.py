@@ -7,8 +7,7 @@ import pandas as pd
 
 from inventory.model import YEAR
 from inventory.model.decay import Array
-from inventory.model.parameters import GWP
-from inventory.model.variables import CO2E, unit_of
+from inventory.model.variables import multiple_of, unit_of
 from inventory.project.project import Project
 from inventory.tables.names import TOTAL
 
@@ -34,7 +33,7 @@ def totals_table(project: Project, variables: Mapping[str, Array], intervals: In
             *(cube[:, cells].sum(axis=1) for cells in project.parts.values()),
         ]
         if intervals:
-            drawn, factor = ("ch4_emitted", GWP[gwp]) if name == CO2E else (name, 1)
+            drawn, factor = multiple_of(name, gwp)
             numbers[1:, :, v] = np.stack([intervals[key][drawn][:2] for key in keys], axis=1) * factor
     value, low, high = numbers.reshape(3, -1)
     # Where all draws agree, as far as their digits go, the interval is the value itself and not its rounding.
@@ -54,7 +53,7 @@ def gap_shares(project: Project, totals: pd.DataFrame, intervals: Intervals) -> 
     """For each row of the totals, the share of its variance that comes from gaps. None if they are not drawn."""
     if not (intervals and project.plan.gaps):
         return None
-    names = ["ch4_emitted" if name == CO2E else name for name in totals["variable"].unique()]
+    names = [multiple_of(name, project.settings.gwp)[0] for name in totals["variable"].unique()]
     shares = np.array([[intervals[key][name][4] for name in names] for key in _keys(project)])
     return totals[COLUMNS[:4]].assign(gap_share=shares.ravel().round(3))
 

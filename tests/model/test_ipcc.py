@@ -52,10 +52,12 @@ def test_one_deposit_in_closed_form(work, delay):
         "ch4_emitted": generated * 0.675,
         "ch4_emitted_co2e": generated * 0.675 * 28,
         "co2_emitted": decomposed * 0.5 * 44 / 12 + generated * 0.075 * 44 / 16 + np.eye(5)[0] * 4 * 44 / 12,
+        "co2_from_recovery": generated * 0.25 * 44 / 16,
+        "carbon_lost_aerobic": [4, 0, 0, 0, 0],
     }
     for name, values in expected.items():
         np.testing.assert_allclose(results.series(name)["value"], values, rtol=1e-9, atol=1e-12, err_msg=name)
-    assert "AR5 GWP-100 = 28" in results.totals["unit"].iloc[-1]
+    assert "AR5 GWP-100 = 28" in results.totals.query("variable == 'ch4_emitted_co2e'")["unit"].iloc[0]
 
 
 @given(
