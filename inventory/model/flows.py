@@ -15,7 +15,7 @@ from inventory.model.decay import Array, Follows, Pool, decay, run_down
 from inventory.model.methods import CARBON_PER_METHANE, METHODS
 from inventory.model.recovery import recover
 from inventory.model.site_types import UNSPLIT, SiteAxis
-from inventory.model.variables import CO2_PER_METHANE, FROM_RECOVERY, LOST_AEROBIC
+from inventory.model.variables import CO2_PER_METHANE, CO2E, FROM_RECOVERY, LOST_AEROBIC, VARIABLES
 
 CARBON_PER_CO2 = 12 / 44
 # A flow that is zero throughout is left out.
@@ -37,7 +37,9 @@ class Stocks(NamedTuple):
     fossil: Array
 
 
-def simulate(model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis = UNSPLIT, pools: Sequence[Pool] = ()) -> Flows:
+def simulate(
+    model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis = UNSPLIT, pools: Sequence[Pool] = ()
+) -> Flows:
     """Split the carbon, let it decay, and follow the gas.
 
         generated = decomposed F 16/12
@@ -111,6 +113,13 @@ def derive(model: Model, flows: Mapping[str, Array], before: Stocks | None = Non
             LOST_AEROBIC: lost,
         }
     return variables
+
+
+def variables_of(model: Model) -> list[str]:
+    """The names of the result variables, in the order of the files."""
+    nothing = np.zeros((1, 1, 1))
+    names = {*derive(model, dict.fromkeys(("waste", "stock", "decomposed"), nothing))}
+    return [name for name in VARIABLES if name in names or (name == CO2E and "ch4_emitted" in names)]
 
 
 def closing_variables(v: Mapping[str, Array]) -> dict[str, Array]:

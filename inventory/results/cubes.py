@@ -12,6 +12,7 @@ from inventory.inflows.flags import Flag
 from inventory.model import SITE_TYPE
 from inventory.model.central import Central
 from inventory.model.decay import Array
+from inventory.model.flows import Model
 from inventory.model.variables import AXES, CO2E, USES, VARIABLES, gwp_label
 from inventory.project.population import population
 from inventory.project.project import Project
@@ -55,16 +56,21 @@ def axes_of(project: Project, title: str) -> xr.Dataset:
     if last := settings.reference.last_year:
         about = {"long_name": f"1 where the year is past {last}, the last of {settings.reference.label}"}
         coords["past_reference"] = ("year", (plan.years > last).astype(np.int8), about)
-    attrs = {
+    return xr.Dataset(coords=coords, attrs=run_attributes(plan.model, f"{settings.name}: {title}"))
+
+
+def run_attributes(model: Model, title: str) -> dict[str, Any]:
+    return {
         "Conventions": "CF-1.8",
-        "title": f"{settings.name}: {title}",
+        "title": title,
         "history": f"Written by landfill-inventory {__version__}",
         "inventory_format": np.int32(FORMAT),
-        "method": settings.method,
-        "decay_follows": plan.model.follows,
-        "delay_months": float(plan.model.delay_months),
+        **model_attributes(model),
     }
-    return xr.Dataset(coords=coords, attrs=attrs)
+
+
+def model_attributes(model: Model) -> dict[str, Any]:
+    return {"method": model.method, "decay_follows": model.follows, "delay_months": float(model.delay_months)}
 
 
 def of_components(name: str, words: Array, about: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Opening stored results, and completing those of release 0.1.0, which lack the split by site type and two variables."""
+"""Opening stored results, and completing those of 0.1.0, which lack the split by site type and two variables."""
 
 from dataclasses import replace
 from pathlib import Path

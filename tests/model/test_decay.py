@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -110,3 +111,36 @@ def test_memory_is_linear_in_years():
 def test_bad_arguments(arguments):
     with pytest.raises(InputError):
         decay([1, 2], **arguments)
+
+
+def labelled():
+    coords = {"year": [2000, 2001, 2002], "region": ["A", "B", "C"]}
+    k = xr.DataArray([np.log(4), np.log(2), 0], {"region": ["C", "B", "A"]})
+    return xr.DataArray(np.ones((3, 3)), coords), k, [[1, 1, 1], [2, 1.5, 1.25], [3, 1.75, 1.3125]]
+
+
+def test_data_arrays_align_by_name_and_label():
+    inflow, k, expected = labelled()
+    for own in (inflow, inflow.T, inflow[::-1], inflow.chunk(year=1, region=2), inflow.isel(region=0, drop=True)):
+        stock = decay(own, k).stock
+        assert_allclose(stock.sortby("region").transpose("year", "region"), expected)
+    assert_allclose(decay(inflow.rename(year="time"), k).stock, expected)
+    assert_allclose(decay(inflow.rename(year="step"), k, axis=0).stock, expected)
+
+
+def test_a_plain_k_pairs_with_a_data_array_by_position():
+    inflow, k, expected = labelled()
+    assert_allclose(decay(inflow, k.values[::-1], axis=0).stock, expected)
+    assert_allclose(decay(inflow.T, k.values[::-1, None]).stock.T, expected)
+    assert_allclose(decay(inflow, np.log(2)).stock[:, 0], [1, 1.5, 1.75])
+
+
+def test_data_arrays_that_do_not_match():
+    inflow, k, _ = labelled()
+    for own, own_k, words in [
+        (inflow, k[:2], "k lacks region A"),
+        (inflow, k.rename(region="place"), "dimension 'place'"),
+        (inflow[::2], k, "lacks 2001"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            decay(own, own_k)

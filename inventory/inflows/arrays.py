@@ -1,0 +1,120 @@
+"""A modeller's DataArrays: their years, units, and alignment by name and label. No dask array is computed."""
+
+import re
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from inventory.errors import InputError
+from inventory.tables.language.units import conversion
+from inventory.words import listing, year_spans
+
+
+def checked_deposits(deposits: object) -> xr.DataArray:
+    """Tonnes, with a dimension of rising years."""
+    if not isinstance(deposits, xr.DataArray):
+        raise InputError(f"deposits is of type {type(deposits).__name__}. Give an xarray.DataArray of tonnes by year.")
+    written = str(deposits.attrs.get("units", "")).strip()
+    factor = None if re.search(r"\b(CH4|CO2e?)\b", written) else conversion(written, "t")
+    # Arithmetic keeps attributes, so a conversion here might be the second one.
+    if written and not (factor and np.isclose(factor, 1)):
+        remedy = f"Multiply by {factor:g}" if factor else "Convert to wet tonnes in each cell and year"
+        raise InputError(f"deposits has the units '{written}', not tonnes. {remedy}, and set units to 't'.")
+    if empty := [dim for dim, size in deposits.sizes.items() if not size]:
+        raise InputError(f"deposits has nothing along {listing(empty)}. Check the selection that made it.")
+    return in_order_of_years(as_numbers(deposits, "deposits"), "deposits")
+
+
+def as_numbers(array: xr.DataArray, what: str) -> xr.DataArray:
+    if array.dtype.kind not in "fiub":
+        raise InputError(f"{what} holds values of type {array.dtype}. Give numbers.")
+    return array.astype(float, copy=False)
+
+
+def years_of(array: xr.DataArray | xr.Dataset, what: str) -> np.ndarray:
+    if "year" not in array.coords:
+        raise InputError(
+            f"{what} has no coordinate 'year'. Rename its axis of years so, and label it with calendar years."
+        )
+    years = np.atleast_1d(array["year"].values)
+    if array["year"].dims not in ((), ("year",)):
+        raise InputError(f"{what} has its years along {listing(array['year'].dims)}. Make 'year' the dimension.")
+    if years.dtype.kind not in "fiu" or not np.isfinite(years).all() or (years % 1).any():
+        raise InputError(f"{what} has years such as {years[-1]}. Label them with whole numbers, such as 2020.")
+    return years.astype(np.int64)
+
+
+def in_order_of_years(array: xr.DataArray, what: str) -> xr.DataArray:
+    years = years_of(array, what)
+    if "year" not in array.dims:
+        return array.expand_dims("year")
+    if (repeated := pd.Index(years).duplicated()).any():
+        raise InputError(f"{what} has {year_spans(years[repeated])} more than once. Give each year once.")
+    if len(missing := np.setdiff1d(np.arange(years.min(), years.max()), years)):
+        raise InputError(f"{what} lacks {year_spans(missing)}. Give every year, with 0 where nothing was deposited.")
+    return array if (np.diff(years) > 0).all() else array.isel(year=np.argsort(years))
+
+
+def aligned(array: xr.DataArray, like: xr.DataArray, what: str, other: str = "deposits") -> xr.Variable:
+    """The values in the order of the labels of `like`. It may have more years, but no other label more or less."""
+    for dim in array.dims:
+        if dim in like.dims:
+            array = _along(dim, array, like, what, other)
+        elif dim in like.coords and not like[dim].ndim and dim in array.indexes:
+            # One label was selected from `like`.
+            at = _positions(dim, array.indexes[dim], pd.Index(like[dim].values[None]), what, other)
+            array = array.isel({dim: at[0]})
+        else:
+            raise InputError(
+                f"{what} has the dimension '{dim}', and {other} has only {listing(like.dims)}. "
+                f"Rename it, or broadcast {other} along it."
+            )
+    for name, own in array.coords.items():
+        theirs = like.coords.get(name)
+        if name in ("year", "time") or name in array.indexes or theirs is None or set(own.dims) != set(theirs.dims):
+            continue
+        # Such as the latitudes of a curvilinear grid, or the label of a selection. Dates and flags may differ.
+        is_place = own.dtype.kind == "f" or (own.dtype.kind in "UO" and not own.ndim and isinstance(own.item(), str))
+        if is_place and own.chunks is None and theirs.chunks is None:
+            flat = (_comparable(pd.Index(one.variable.transpose(*own.dims).values.ravel())) for one in (own, theirs))
+            if not next(flat).equals(next(flat)):
+                raise InputError(
+                    f"{what} and {other} differ in their coordinate '{name}'. Give both for the same cells, "
+                    "or drop that coordinate if it does not matter."
+                )
+    return array.variable.to_base_variable()
+
+
+def _along(dim: Hashable, array: xr.DataArray, like: xr.DataArray, what: str, other: str) -> xr.DataArray:
+    if dim not in array.indexes or dim not in like.indexes:
+        if array.sizes[dim] != like.sizes[dim]:
+            raise InputError(
+                f"{what} has {array.sizes[dim]} values along '{dim}', and {other} has {like.sizes[dim]}. "
+                "Label that dimension in both."
+            )
+        return array
+    own, wanted = array.indexes[dim], like.indexes[dim]
+    if own.equals(wanted):
+        return array
+    at = _positions(dim, own, wanted, what, other)
+    if dim != "year" and len(extra := own.delete(at)):
+        raise InputError(f"{what} has {dim} {listing(extra)}, which {other} lacks. Select the same {dim} in both.")
+    return array.isel({dim: at})
+
+
+def _positions(dim: Hashable, own: pd.Index, wanted: pd.Index, what: str, other: str) -> np.ndarray:
+    if not own.is_unique:
+        raise InputError(f"{what} has {dim} {listing(own[own.duplicated()])} more than once. Give each once.")
+    at = own.get_indexer(wanted)
+    if (at < 0).any() and _comparable(own).is_unique:
+        at = _comparable(own).get_indexer(_comparable(wanted))
+    if (at < 0).any():
+        raise InputError(f"{what} lacks {dim} {listing(wanted[at < 0])}, which {other} has. Give it for each {dim}.")
+    return at
+
+
+def _comparable(labels: pd.Index) -> pd.Index:
+    """Many files hold their coordinates in single precision."""
+    return labels.astype(np.float32) if labels.dtype.kind == "f" else labels
