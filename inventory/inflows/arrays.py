@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,14 @@ def in_order_of_years(array: xr.DataArray, what: str) -> xr.DataArray:
     if len(missing := np.setdiff1d(np.arange(years.min(), years.max()), years)):
         raise InputError(f"{what} lacks {year_spans(missing)}. Give every year, with 0 where nothing was deposited.")
     return array if (np.diff(years) > 0).all() else array.isel(year=np.argsort(years))
+
+
+def with_years_of(like: xr.DataArray, array: Any) -> Any:
+    """Years without labels pair by position, so they take those of `like` before it is put in order."""
+    is_bare = isinstance(array, xr.DataArray) and "year" not in array.coords and "year" in like.indexes
+    if is_bare and array.sizes.get("year") == like.sizes["year"]:
+        return array.assign_coords(year=like["year"].values)
+    return array
 
 
 def aligned(array: xr.DataArray, like: xr.DataArray, what: str, other: str = "deposits") -> xr.Variable:

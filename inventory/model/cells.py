@@ -104,6 +104,9 @@ def _blank_cells(waste: Array, start: Mapping[str, Array], where: Where) -> Arra
                 f"start has no valid {name} for the deposits{where(is_wrong)}. Mask the same cells in both, "
                 "or use start.fillna(0) if those landfills are new."
             )
+    if PERIOD_K in start and (is_wrong := np.isnan(start[PERIOD_K]) & (start[STOCKS[0]] > 0)).any():
+        place = where(np.asarray(is_wrong.any(axis=-1, keepdims=True)))
+        raise InputError(f"start has no {PERIOD_K} for the deposits{place}. Give the last step's own result.")
     return is_blank
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from inventory.errors import InputError
-from inventory.inflows.arrays import aligned, in_order_of_years
+from inventory.inflows.arrays import aligned, in_order_of_years, with_years_of
 from inventory.model import decay as kernel
 from inventory.model.decay import Decayed, Follows, check_timing
 
@@ -32,7 +32,7 @@ def decay(
         inflow = inflow.transpose(*k.dims, ..., missing_dims="ignore")
     years = _axis_of_years(inflow, axis)
     if years == "year" and "year" in inflow.coords:
-        inflow = in_order_of_years(inflow, "inflow")
+        inflow, k = in_order_of_years(inflow, "inflow"), with_years_of(inflow, k)
     rates = aligned(k, inflow, "k", "inflow")
 
     def block(own: Any, own_k: Any) -> Decayed:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from inventory.errors import InputError
-from inventory.inflows.arrays import checked_deposits, years_of
+from inventory.inflows.arrays import checked_deposits, with_years_of, years_of
 from inventory.model.cells import PERIOD_CARBON
 from inventory.model.decay import Follows, check_timing
 from inventory.model.flows import Model
@@ -44,7 +44,8 @@ def simulate(
             raise InputError(f"{name} is '{value}'. {suggest(str(value), known)}")
     check_timing(follows, delay_months)
     model, waste = Model(method, follows, delay_months), checked_deposits(deposits)
-    p, before = array_parameters(method, parameters or {}, waste), read_start(start, model, waste)
+    given = {name: with_years_of(deposits, value) for name, value in (parameters or {}).items()}
+    p, before = array_parameters(method, given, waste), read_start(start, model, waste)
     years = years_of(waste, "deposits")
     calendar, k = Calendar(years, years[:0], years[:0]), None
     if follows == "cohort":

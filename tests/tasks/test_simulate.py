@@ -160,6 +160,13 @@ def test_order_and_precision_of_labels_do_not_matter():
     assert_same(found, simulate(waste(), parameters=changing()))
 
 
+def test_years_without_labels_pair_with_falling_deposits_as_given():
+    k = by_year(*np.linspace(0.1, 0.8, 8))
+    falling, bare = waste()[:, ::-1], k[::-1].drop_vars("year")
+    assert_same(simulate(falling, parameters={"k": bare, "doc": 1}), simulate(waste(), parameters={"k": k, "doc": 1}))
+    xr.testing.assert_equal(inventory.decay(falling, bare).stock, inventory.decay(waste(), k).stock)
+
+
 def test_parameters_may_be_nan_where_there_is_no_waste():
     k = xr.full_like(waste(), 0.1).where(waste() > 0)
     found = simulate(waste().fillna(0), parameters={"k": k, "doc": 2 * k})
@@ -217,6 +224,7 @@ def test_bad_input(tonnes, own, words):
         (lambda start: start.assign_coords(lon=start.lon + 1), {}, "start lacks lon"),
         (lambda start: start.isel(lon=1), {}, "lacks the dimension lon"),
         (lambda start: start.drop_dims("period_of_k"), {}, "lacks k_of_period"),
+        (lambda start: start.assign_coords(k_of_period=start.k_of_period * np.nan), {}, "has no k_of_period"),
         (lambda start: start.drop_attrs(), {}, "with its attributes"),
         (lambda start: start["carbon_stock"], {}, "xarray.Dataset"),
         (lambda start: start.where(start.lon < 10), {}, "no valid decomposable_carbon_stock"),
