@@ -92,6 +92,8 @@ def mapped_uncertainty(results: Results, variable: str, year: int) -> Mapped:
     if not results.record["draws"]:
         raise InputError("These results have no intervals. Run the project again with --draws 1000.")
     rows = pd.DataFrame({region: results.series(variable, region).loc[year] for region in results.labels}).T
+    if rows["low"].isna().all():
+        raise InputError(f"These results were stored without the interval of {variable}. Run the project again.")
     relative = 50 * (rows["high"] - rows["low"]) / rows["value"].abs().where(rows["value"] != 0)
     relative[rows["high"] == rows["low"]] = 0
     return Mapped(
