@@ -52,6 +52,8 @@ _WARNINGS = {
     "doubtful-range": "Write the bounds as plain numbers.",
     # Series.
     "jump": "Check for a typing error or a change of unit.",
+    "spike": "Check that year's value against its source.",
+    "series-break": "Check whether the definition, the coverage or the unit changed in that year.",
     "unmarked-total": 'If it is the total, map it to "total" under [names].',
     "regions-miss-total": "Check for a missing or mistyped region.",
     "components-miss-total": "Check for a missing or mistyped component.",
@@ -87,7 +89,13 @@ _WARNINGS = {
     "nation-starts-late": "Start the nation's project earlier.",
     "nation-ends-early": "Extend the nation's project, or end this one earlier.",
     "nation-not-reached": "Put the row in a project that extends this one, in the nation's own terms.",
+    "acceptance-not-used": "Correct its code, regions or years, or delete it.",
     # Results.
+    "parameter-unusual": "Check the value, its unit and its basis against the source.",
+    "waste-per-head": "Check the unit of the waste, and of the population or the rate.",
+    "emission-factor-jump": "Check the parameters, the composition and the site types of that year.",
+    "recovery-unusual": "Check the unit, that the gas is methane alone, and that all the waste is counted.",
+    "recovery-stops": "Add the missing years, name a rule in `fill`, or write zero if no gas was recovered.",
     "short-history": "Start earlier, and back-cast the deposits with `fill`.",
     "carbon-capped": "Check the material's carbon content, storage factor and yield.",
     "fossil-carbon-unknown": "Add a row of fossil_carbon.",
@@ -122,8 +130,21 @@ _WARNINGS = {
 _NOTES = {
     "how-read": "If that is not what the file means, add the reader's setting for it.",
     "inherited-sharing": "To drop it, give the key again, empty.",
+    "trial-tonnages": "If they are meant to be all of the region's waste, check their unit.",
     "regions-not-covered": "Add their rows if the total should hold them.",
     "nation-keeps-its-rows": "To change the nation too, put the rows in a project that extends this one.",
 }
 _LEVELS: dict[Level, dict[str, str]] = {"problem": _PROBLEMS, "warning": _WARNINGS, "note": _NOTES}
 CODES = {code: Code(level, remedy) for level, codes in _LEVELS.items() for code, remedy in codes.items()}
+
+# The checks that a reviewer makes, as the report lists them whether or not they find anything.
+REVIEW = {
+    "parameter-unusual": "Parameters against their published ranges",
+    "waste-per-head": "Waste per head of population",
+    "jump": "Tenfold jumps in a series",
+    "spike": "Single years that stand out in a series",
+    "series-break": "Breaks in a series",
+    "emission-factor-jump": "Jumps in the implied emission factor",
+    "recovery-unusual": "Metered recovery against generation",
+    "recovery-stops": "Recovery that stops early",
+}

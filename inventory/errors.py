@@ -1,14 +1,24 @@
 """Findings, the two exceptions, and the log that lets one pass report every problem."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from inventory.codes import CODES, Level
 
 SHOWN_PROBLEMS = 200
+
+
+class Instance(NamedTuple):
+    """One of the things that a finding saw. It can be accepted without the others."""
+
+    place: str
+    words: str
+    regions: tuple[str, ...] = ()
+    years: tuple[int, ...] = ()
+    is_cut: bool = False  # the words speak of more regions or years than it still has
 
 
 @dataclass(frozen=True)
@@ -20,6 +30,10 @@ class Finding:
     message: str  # whole, as it is printed
     regions: tuple[str, ...] = ()  # empty where it concerns none in particular
     years: tuple[int, ...] = ()
+    instances: tuple[Instance, ...] = ()  # if the message was made of them, and of `advice`
+    advice: str = ""
+    reason: str = ""  # for which the project accepts it
+    accepted_in: str = ""
 
     @property
     def level(self) -> Level:
@@ -31,7 +45,8 @@ class Finding:
 
     def as_record(self) -> dict[str, Any]:
         words = {name: getattr(self, name) for name in ("code", "level", "place", "message", "remedy")}
-        return words | {"regions": list(self.regions), "years": list(self.years)}
+        accepted = {"reason": self.reason, "accepted_in": self.accepted_in} if self.reason else {}
+        return words | {"regions": list(self.regions), "years": list(self.years), "accepted": bool(accepted)} | accepted
 
 
 def finding(code: str, place: object, message: str, regions: Iterable[str] = (), years: Iterable[int] = ()) -> Finding:
@@ -70,14 +85,24 @@ class BalanceError(RuntimeError):
 
 
 class Findings:
-    """A log to which the stages and the checks add, and from which nothing is taken."""
+    """A log to which the stages and the checks add, and from which nothing is taken.
+
+    It is read through `review`, which parts a finding into what the project accepts and what stands.
+    """
 
     def __init__(self) -> None:
         self._by_level: dict[Level, dict[str, Finding]] = {"problem": {}, "warning": {}, "note": {}}
         self.readings: list[dict[str, Any]] = []  # the account of each series, also where the run goes on to fail
+        self.review: Callable[[Finding], Iterable[Finding]] = lambda found: (found,)
 
     def __iter__(self) -> Iterator[Finding]:
-        return (own for found in self._by_level.values() for own in found.values())
+        return (part for own in self.as_found() for part in self.review(own))
+
+    def as_found(self) -> list[Finding]:
+        return [own for found in self._by_level.values() for own in found.values()]
+
+    def standing(self, level: Level) -> list[Finding]:
+        return [part for own in self._by_level[level].values() for part in self.review(own) if not part.reason]
 
     def add(self, code: str, place: object, message: str, regions: Iterable[str] = ()) -> None:
         self.extend([finding(code, place, message, regions)])
@@ -95,11 +120,11 @@ class Findings:
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._by_level["warning"])
+        return [own.message for own in self.standing("warning")]
 
     @property
     def notes(self) -> list[str]:
-        return list(self._by_level["note"])
+        return [own.message for own in self.standing("note")]
 
     @property
     def problem_count(self) -> int:

@@ -121,8 +121,10 @@ class Workspace:
 
 
 def codes(results, level="warning"):
-    """The codes of a run's findings, but for the short history that most of these small projects have."""
-    return {own["code"] for own in results.record["findings"] if own["level"] == level} - {"short-history"}
+    """The codes of a run's standing findings, but for the short history that most of these small projects have."""
+    return {own["code"] for own in results.record["findings"] if own["level"] == level and not own["accepted"]} - {
+        "short-history"
+    }
 
 
 def table(header, rows):

@@ -4,12 +4,12 @@ import tomllib
 
 import openpyxl
 import pytest
-from support import ROOT
+from support import ROOT, codes
 
 import inventory
 
 CASES = sorted(path.parent for path in (ROOT / "tests" / "cases").rglob("expect.toml"))
-READINGS = {"deposited_t", "totals", "crt", "ranked", "warning_names"}
+READINGS = {"deposited_t", "totals", "crt", "ranked", "warning_names", "no_warning"}
 
 
 def mentions(message, words, case):
@@ -38,6 +38,8 @@ def test_case(work, case):
             assert found.loc[int(row["year"]), end] == pytest.approx(row[end], rel=row.get("tolerance", 1e-3)), row
     assert len(results.labels) == expect.get("region_count", len(results.labels))
     assert not words or mentions(" ".join(results.record["warnings"]), words, case)
+    assert not (expect.get("no_warning") and results.record["warnings"])
+    assert "codes" not in expect or codes(results) == set(expect["codes"])
     if crt := expect.get("crt"):
         (path,) = inventory.export(results, "crt", format="crt", year=crt["year"], region=crt.get("region", "total"))
         book = openpyxl.load_workbook(path)

@@ -3,24 +3,31 @@
 The lists below are in the order in which a user should read the findings: causes come before their effects.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from inventory.checks import (
     carbon,
     filling,
+    splices,
+    emission_factor,
     gas,
+    jumps,
     layers,
     nations,
     parameters,
+    per_head,
+    ranges,
+    recovery,
     series,
     settings,
-    splices,
     streams,
     tables,
 )
+from inventory.codes import REVIEW
 from inventory.errors import Finding
 from inventory.model.central import Central
+from inventory.model.methods import METHODS
 from inventory.project.fill import Filled, Inflows
 from inventory.project.project import Project
 
@@ -48,7 +55,8 @@ _OF_TABLE = (
 )
 _OF_SERIES = (
     series.incomplete_year,
-    series.jump,
+    jumps.jumps_and_breaks,
+    jumps.table_ends_early,
     series.unmarked_total,
     series.regions_miss_total,
     series.filled_total_moved,
@@ -98,9 +106,14 @@ _OF_SOUND_PLAN = (
     parameters.site_type_mcf_overridden,
 )
 _OF_RESULTS = (
+    ranges.parameter_unusual,
+    per_head.waste_per_head,
     gas.recovery_above_generation,
     gas.recovery_given_twice,
     gas.recovery_beyond_managed,
+    recovery.recovery_unusual,
+    recovery.recovery_stops,
+    emission_factor.emission_factor_jump,
     carbon.short_history,
     carbon.carbon_capped,
     carbon.fossil_carbon_unknown,
@@ -111,7 +124,12 @@ def check_inflows(filled: Filled) -> Iterator[Finding]:
     for own in filled.inflows:
         codes = own.member.codes
         for found in _of_member(own):
-            yield replace(found, regions=tuple(codes.get(region, region) for region in found.regions))
+            instances = tuple(one._replace(regions=_coded(one.regions, codes)) for one in found.instances)
+            yield replace(found, regions=_coded(found.regions, codes), instances=instances)
+
+
+def _coded(regions: tuple[str, ...], codes: Mapping[str, str]) -> tuple[str, ...]:
+    return tuple(codes.get(region, region) for region in regions)
 
 
 def _of_member(own: Inflows) -> Iterator[Finding]:
@@ -135,3 +153,14 @@ def check_sound_plan(project: Project) -> Iterator[Finding]:
 
 def check_results(project: Project, central: Central) -> Iterator[Finding]:
     return (found for check in _OF_RESULTS for found in check(project, central))
+
+
+def checks_made(project: Project) -> dict[str, bool]:
+    """For each of a reviewer's checks, whether the project has what it needs."""
+    has_gas = METHODS[project.settings.method].has_gas
+    return dict.fromkeys(REVIEW, True) | {
+        "waste-per-head": per_head.can_be_judged(project),
+        "emission-factor-jump": has_gas,
+        "recovery-unusual": bool(project.plan.metered),
+        "recovery-stops": has_gas and recovery.has_recovery(project),
+    }

@@ -33,12 +33,12 @@ def carbon_capped(project: Project, central: Central) -> Iterator[Finding]:
         return
     p, has_waste = central.parameters, central.by_site_type["waste_deposited"] > 0
     biogenic = p["dry_carbon_content"] * (1 - p["fossil_fraction"])
-    if names := project.axes.components_of(has_waste & (reactive(p) < -1e-12)):
+    if names := project.axes.components_of(cells := has_waste & (reactive(p) < -1e-12)):
         message = f"The storage factor of {listing(names)} exceeds its carbon content, so it is capped there."
-        yield finding("carbon-capped", project.path, message)
-    if names := project.axes.components_of(has_waste & (reactive(p) > biogenic + 1e-12)):
+        yield finding("carbon-capped", project.path, message, project.axes.regions_of(cells))
+    if names := project.axes.components_of(cells := has_waste & (reactive(p) > biogenic + 1e-12)):
         message = f"More carbon would leave {listing(names)} than its biogenic carbon, so that is the cap."
-        yield finding("carbon-capped", project.path, message)
+        yield finding("carbon-capped", project.path, message, project.axes.regions_of(cells))
 
 
 def fossil_carbon_unknown(project: Project, central: Central) -> Iterator[Finding]:
@@ -47,6 +47,6 @@ def fossil_carbon_unknown(project: Project, central: Central) -> Iterator[Findin
         by_default = plan.where_rows(
             plan.parameters["fossil_carbon"], lambda row: row.place.startswith("defaults/") and not row.component
         )
-        if names := project.axes.components_of((central.by_site_type["waste_deposited"] > 0) & by_default):
+        if names := project.axes.components_of(cells := (central.by_site_type["waste_deposited"] > 0) & by_default):
             message = f"No fossil_carbon is known for {listing(names)}, so it is taken as zero. A row can give it."
-            yield finding("fossil-carbon-unknown", project.path, message)
+            yield finding("fossil-carbon-unknown", project.path, message, project.axes.regions_of(cells))

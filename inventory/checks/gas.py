@@ -25,22 +25,29 @@ def recovery_without_waste(own: Inflows) -> Iterator[Finding]:
             yield finding_at("recovery-without-waste", found.place, what, lost)
 
 
-def _by_region(cube: Array) -> Array:
+def by_region(cube: Array) -> Array:
     return cube.sum(axis=(SITE_TYPE, COMPONENT))
 
 
-def _place(project: Project, region: int) -> object:
+def place_of_meters(project: Project, region: int) -> object:
     member = next(own.member for own in project.members if region in own.regions)
     return listing(source.file for _, source in member.settings.recovery if source) or member.path
 
 
-def recovery_above_generation(project: Project, central: Central) -> Iterator[Finding]:
+def meters_against_generation(project: Project, central: Central) -> Iterator[tuple[str, Array, Array]]:
+    """For each kind of site that has a meter, the tonnes recovered and generated, by (year, region)."""
     if (metered := metered_recovery(central.parameters)) is None:
         return
     plan = project.plan
     for kind in plan.sites.meters:
-        tonnes = _by_region(metered[[KINDS[other] <= KINDS[kind] for other in plan.sites.meters]])
-        generated = _by_region(central.by_site_type["ch4_generated"] * plan.sites.within(kind))
+        tonnes = by_region(metered[[KINDS[other] <= KINDS[kind] for other in plan.sites.meters]])
+        generated = by_region(central.by_site_type["ch4_generated"] * plan.sites.within(kind))
+        yield kind, tonnes, generated
+
+
+def recovery_above_generation(project: Project, central: Central) -> Iterator[Finding]:
+    plan = project.plan
+    for kind, tonnes, generated in meters_against_generation(project, central):
         over = tonnes > generated * _SLACK
         for r in np.flatnonzero(over.any(axis=0)).tolist():
             y, years, region = int(np.argmax(over[:, r])), plan.years[over[:, r]], plan.regions[r]
@@ -50,7 +57,7 @@ def recovery_above_generation(project: Project, central: Central) -> Iterator[Fi
                 f"against {generated[y, r]:.6g} t in {plan.years[y]}). "
                 f"Check the unit{' and the site type' * bool(at)}, and whether the deposits go back far enough."
             )
-            yield finding_at("recovery-above-generation", _place(project, r), what, [region], years)
+            yield finding_at("recovery-above-generation", place_of_meters(project, r), what, [region], years)
 
 
 def recovery_given_twice(project: Project, central: Central) -> Iterator[Finding]:
@@ -60,18 +67,18 @@ def recovery_given_twice(project: Project, central: Central) -> Iterator[Finding
     plan, p = project.plan, central.parameters
     is_metered = np.zeros((1, 1, 1, 1), bool)
     generated = central.by_site_type["ch4_generated"]
-    spills = _by_region(metered) > _by_region(generated * plan.sites.within(MANAGED)) * _SLACK
+    spills = by_region(metered) > by_region(generated * plan.sites.within(MANAGED)) * _SLACK
     for kind, tonnes in zip(plan.sites.meters, metered, strict=True):
         sites = plan.sites.within(kind) if kind != ANY else plan.sites.within(MANAGED) | spills[:, None]
         is_metered = is_metered | ((tonnes > 0) & (sites | (p.get(IN_PLACE, 0) == 0)))
-    twice = _by_region(np.broadcast_to(is_metered & (p["recovered_fraction"] > 0), plan.shape)) > 0
+    twice = by_region(np.broadcast_to(is_metered & (p["recovered_fraction"] > 0), plan.shape)) > 0
     for r in np.flatnonzero(twice.any(axis=0)).tolist():
         years, region = plan.years[twice[:, r]], plan.regions[r]
         what = (
             f"{region} has both metered recovery and a recovered_fraction in {year_spans(years)}. "
             "Keep one for those years."
         )
-        yield finding_at("recovery-given-twice", _place(project, r), what, [region], years)
+        yield finding_at("recovery-given-twice", place_of_meters(project, r), what, [region], years)
 
 
 def recovery_beyond_managed(project: Project, central: Central) -> Iterator[Finding]:
@@ -81,11 +88,11 @@ def recovery_beyond_managed(project: Project, central: Central) -> Iterator[Find
         return
     is_placed = plan.where_rows(plan.parameters["recovered_fraction"], lambda row: row.site_type)
     is_other = ~plan.sites.within(MANAGED) & ~(is_placed & (p["recovered_fraction"] > 0))
-    taken = _by_region(split["ch4_recovered"] * is_other)
+    taken = by_region(split["ch4_recovered"] * is_other)
     if (metered := metered_recovery(p)) is not None:
-        taken = taken - _by_region(metered[[KINDS[kind].isdisjoint(KINDS[MANAGED]) for kind in plan.sites.meters]])
+        taken = taken - by_region(metered[[KINDS[kind].isdisjoint(KINDS[MANAGED]) for kind in plan.sites.meters]])
     is_known = (split["ch4_generated"] * ~plan.sites.within(UNCATEGORISED)).any(axis=(0, 1, 2))
-    beyond = is_known & (taken > 1e-9 * _by_region(split["ch4_recovered"]))
+    beyond = is_known & (taken > 1e-9 * by_region(split["ch4_recovered"]))
     if beyond.any():
         y, r = np.argwhere(beyond)[0]
         regions, years = [plan.regions[n] for n in np.flatnonzero(beyond.any(axis=0))], plan.years[beyond.any(axis=1)]
@@ -94,4 +101,4 @@ def recovery_beyond_managed(project: Project, central: Central) -> Iterator[Find
             f"{year_spans(years)}, so the rest ({taken[y, r]:.6g} t for {plan.regions[r]} in {plan.years[y]}) is taken "
             "from unmanaged or uncategorised sites. Check the site types, or give the recovery a site_type."
         )
-        yield finding_at("recovery-beyond-managed", _place(project, int(r)), what, regions, years)
+        yield finding_at("recovery-beyond-managed", place_of_meters(project, int(r)), what, regions, years)

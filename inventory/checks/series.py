@@ -1,4 +1,4 @@
-"""Values of a series that are valid but probably mistyped, and rules that may not do what was meant."""
+"""Totals of a series that do not fit their parts, and rules that may not do what was meant."""
 
 from collections.abc import Iterator
 
@@ -11,48 +11,20 @@ from inventory.inflows.series import Series
 from inventory.inflows.statistics import summed_cells
 from inventory.project.fill import Inflows
 from inventory.project.inheritance import series_tables
-from inventory.tables.names import TOTAL
 from inventory.tables.parts import ROUNDING
 from inventory.words import listing, year_spans
 
-JUMP = 10
-# A misplaced digit is a factor of ten, give or take the real change from one year to the next.
-JUMP_NOTICED = 0.85 * JUMP
-MOST_JUMPS = 20
 
-
-def _typed(name: str, own: Inflows) -> Series | None:
+def as_typed(name: str, own: Inflows) -> Series | None:
     """The series as people gave it. Our own inflows.nc has been through these checks."""
     found = own.member.inputs.observations[name]
     return None if isinstance(found, Cube) and found.streams else own.statistics.given.get(name)
 
 
-def jump(name: str, own: Inflows) -> Iterator[Finding]:
-    """A change of about ten times or more from one year to the next."""
-    if (series := _typed(name, own)) is None:
-        return
-    values = np.where(series.values > 0, series.values, np.nan)
-    ratios = values[1:] / values[:-1]
-    jumps = (ratios >= JUMP_NOTICED) | (ratios <= 1 / JUMP_NOTICED)
-    jumps[:, :, :-1] &= own.kept
-    # The way back from a spike is the same slip.
-    jumps[1:] &= ~(jumps[:-1] & ((ratios[1:] > 1) != (ratios[:-1] > 1)))
-    found = np.argwhere(jumps)
-    for before, column, region in found[:MOST_JUMPS]:
-        code, ratio, year = [*series.regions, TOTAL][region], ratios[before, column, region], series.years[before + 1]
-        label = own.member.project.names.labels.get(code, code)
-        who = series.describe(column, region).replace(code, f"{label} ({code})" if label != code else code, 1)
-        change = f"{ratio:.3g} times" if ratio > 1 else f"1/{1 / ratio:.3g} of"
-        what = f"{who} in {year} is {change} the year before. Check for a typing error or a change of unit."
-        yield finding_at("jump", series.at(before + 1, column, region), what, [code], [year])
-    if len(found) > MOST_JUMPS:
-        yield finding_at("jump", series.place, f"{len(found) - MOST_JUMPS} more jumps of ten times. Check the table.")
-
-
 def unmarked_total(name: str, own: Inflows) -> Iterator[Finding]:
     """A region or component that is the sum of two or more others in every year."""
     if (
-        (series := _typed(name, own)) is None
+        (series := as_typed(name, own)) is None
         or not series.unit.is_amount
         or own.member.inputs.series[name].subtotals == "none"
     ):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from inventory.tasks.check import Checked
 
 app = typer.Typer()
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with 2 on any warning that the project does not accept.")]
 
 
 def default_out(project: str) -> Path:
@@ -33,16 +34,22 @@ def run(
     seed: Seed = None,
     skip: Annotated[list[str] | None, typer.Option(help="Any of maps,grids,report.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the draws on a dask cluster.")] = None,
+    strict: Strict = False,
 ) -> None:
     """Run an inventory, and write its tables, maps, grids and report."""
+    from inventory.checks.acceptance import with_codes
     from inventory.tasks.run import check_skip
 
     skipped = check_skip(",".join(skip or []))
     with progress_bar() as progress:
-        results = inventory.compute(project, draws=draws, seed=seed, scheduler=scheduler, progress=progress)
-    folder = inventory.save(results, out or default_out(project), skip=skipped)
-    warn(results.record["warnings"])
+        results = inventory.compute(
+            project, draws=draws, seed=seed, scheduler=scheduler, progress=progress, strict=strict
+        )
+    folder = inventory.save(results, out or default_out(project), skip=skipped, strict=strict)
+    warn(with_codes(results.record["warnings"], results.record["findings"]))
     _summarise(results)
+    if accepted := sum(own["accepted"] for own in results.record["findings"]):
+        print(f"Accepted findings: {accepted}. run.json has them, with their reasons.")
     written = dict.fromkeys(name.split("/")[0] + "/" * ("/" in name) for name in results.record["outputs"])
     print(f"Wrote {folder}: {', '.join(written)}, run.json")
 
@@ -63,8 +70,10 @@ def _summarise(results: "Results") -> None:
 
 
 @app.command()
-def check(project: ProjectArgument) -> None:
+def check(project: ProjectArgument, strict: Strict = False) -> None:
     """List every problem and likely slip, how each file was read, and which years are observed."""
+    from inventory.checks.acceptance import refuse_warnings, with_codes
+
     checked = inventory.check(project)
     _show_readings(checked)
     if len(checked.coverage):
@@ -73,10 +82,16 @@ def check(project: ProjectArgument) -> None:
         for (stream, *years), alike in checked.coverage.groupby(["stream", *kinds], sort=False):
             print(f"  {stream}: {listing(alike['name'], 40)}")
             print("    " + "; ".join(f"{kind} {span}" for kind, span in zip(kinds, years, strict=True) if span))
-    warn(checked.warnings)
+    if accepted := [own for own in checked.findings if own["accepted"]]:
+        print("\nAccepted")
+        for own in accepted:
+            print(f"  {own['message']} [{own['code']}]\n    Reason: {own['reason']}")
+    if strict and not checked.problems:
+        refuse_warnings(checked.warnings, checked.findings)
+    warn(with_codes(checked.warnings, checked.findings))
     if checked.problems:
         raise InputError(*checked.problems)
-    print(f"\nNo problems. Warnings: {len(checked.warnings)}.")
+    print(f"\nNo problems. Warnings: {len(checked.warnings)}." + f" Accepted: {len(accepted)}." * bool(accepted))
 
 
 def _show_readings(checked: "Checked") -> None:

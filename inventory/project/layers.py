@@ -1,6 +1,7 @@
 """Stage 1: each project file as a layer, with those that it extends and includes."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from inventory import limits
 from inventory.errors import InputError
 from inventory.project.files import beside, locate, project_name, same_file
 from inventory.project.inheritance import Keys, inherit, table
-from inventory.project.settings import LAYERED, RowKeys, Settings
+from inventory.project.settings import LAYERED, Accept, AcceptKeys, RowKeys, Settings
 from inventory.project.validation import validate
 from inventory.spatial.boundaries import BUNDLED
 from inventory.tables.files.text import read_toml
@@ -25,6 +26,7 @@ class Layer:
     own: Keys  # what the file says
     whole: Keys  # the same with what it inherits: all that it can know, and nothing of its children
     row_keys: RowKeys
+    accepts: Mapping[str, Accept]  # by their places
 
 
 class Include(NamedTuple):
@@ -54,8 +56,15 @@ def read_layers(path: Path, depth: int = 0) -> ProjectFiles:
     whole: dict[str, Any] = {}
     for file, own in chain:
         whole = inherit(whole, {key: value for key, value in own.items() if key not in LAYERED})
+        accepts = {}
+        for n, keys in enumerate(as_list(own.get("accept", [])), 1):
+            try:
+                place, raw = f"{file}, [[accept]] {n}", {"accept": keys}
+                accepts[place] = validate(AcceptKeys, raw, [(Path(place), raw)]).accept
+            except InputError as error:
+                problems += error.problems
         try:
-            layers.append(Layer(file, own, whole, validate(RowKeys, _row_keys(own), [(file, own)])))
+            layers.append(Layer(file, own, whole, validate(RowKeys, _row_keys(own), [(file, own)]), accepts))
         except InputError as error:
             problems += error.problems
     try:

@@ -4,17 +4,19 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from inventory import limits
+from inventory.codes import CODES
 from inventory.inflows.settings import GapError, SeriesSettings, Stream
 from inventory.model.methods import METHODS
 from inventory.spatial.boundaries import BoundaryFile
 from inventory.spatial.grid import COARSEST, FINEST
-from inventory.tables.source import Section, TableFile, Texts, Year
+from inventory.tables.source import Section, TableFile, Texts, Year, as_list
+from inventory.words import as_choice, nearest
 
 DEPOSITS = "deposits"
-LAYERED = ("parameters", "climate")
+LAYERED = ("parameters", "climate", "accept")
 Axis = Literal["region", "year", "component"]
 Zone = Annotated[
     Literal["temperate-dry", "temperate-wet", "tropical-dry", "tropical-wet"],
@@ -70,6 +72,50 @@ class Grid(Section):
     @property
     def file(self) -> Path | None:
         return self.proxy if isinstance(self.proxy, Path) else None
+
+
+def _acceptable(written: str) -> str:
+    if (code := as_choice(written).replace("_", "-")) not in CODES:
+        near = nearest(code, CODES)
+        advice = f"It may be '{near}'" if near else "`inventory check` prints the code after each warning"
+        raise ValueError(f"no finding has the code '{written}'. {advice}")
+    if CODES[code].level == "problem" or code == "acceptance-not-used":
+        what = "is a problem, which " * (CODES[code].level == "problem")
+        raise ValueError(f"'{code}' {what}can't be accepted. {CODES[code].remedy.removesuffix('.')}")
+    return code
+
+
+def _not_blank(reason: str) -> str:
+    if not any(letter.isalnum() for letter in reason):
+        raise ValueError("it is blank. Say why the input is right as it stands, for whoever reviews the report")
+    return " ".join(reason.split())
+
+
+def _each_year(written: Any) -> list[Any]:
+    years: list[Any] = []
+    for own in as_list(written):
+        if isinstance(own, str) and (span := re.fullmatch(r" *(\d{4}) *[-–:] *(\d{4}) *", own)):
+            if span[1] > span[2]:
+                raise ValueError(f"'{own}' runs backwards. Put the first year first")
+            years += range(int(span[1]), int(span[2]) + 1)
+        else:
+            years.append(own)
+    return years
+
+
+class Accept(Section):
+    """Without `regions` or `years` it holds for all. An empty list is refused, as it may mean all or none."""
+
+    code: Annotated[str, AfterValidator(_acceptable)]
+    reason: Annotated[str, AfterValidator(_not_blank)]
+    regions: Annotated[Texts, Field(min_length=1)] = []
+    years: Annotated[list[Year], BeforeValidator(_each_year), Field(min_length=1)] = []
+
+
+class AcceptKeys(Section):
+    """One [[accept]] table. Those of all layers add up, so they are not inherited as keys."""
+
+    accept: Accept
 
 
 class RowKeys(Section):

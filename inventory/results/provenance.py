@@ -36,7 +36,13 @@ def _all_portable(value: Any, project: Project) -> Any:
 
 
 def run_record(
-    project: Project, findings: Findings, draws: int, seed: int, residual: float, sampling_error: dict[str, Any]
+    project: Project,
+    findings: Findings,
+    draws: int,
+    seed: int,
+    residual: float,
+    sampling_error: dict[str, Any],
+    review: dict[str, Any],
 ) -> dict[str, Any]:
     settings = project.settings.as_record()
     settings["uncertainty"] |= {"draws": draws, "seed": seed}
@@ -50,6 +56,7 @@ def run_record(
         "warnings": findings.warnings,
         "notes": findings.notes,
         "findings": [own.as_record() for own in findings],
+        **review,
         "readings": findings.readings,
         "inputs": {str(path): sha256(path) for path in project.definition.files},
         "settings": settings,
@@ -64,6 +71,7 @@ def run_record(
 def add_warnings(record: dict[str, Any], findings: Findings) -> None:
     """Those that arise while results are saved. A record of release 0.1.0 has no findings, and gets none."""
     for own in findings:
-        if own.level == "warning" and own.message not in record["warnings"]:
-            record["warnings"].append(own.message)
+        known = [*record["warnings"], *(other["message"] for other in record.get("findings", []))]
+        if own.level == "warning" and own.message not in known:
+            record["warnings"] += [] if own.reason else [own.message]
             record.get("findings", []).append(own.as_record())

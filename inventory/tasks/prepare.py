@@ -1,6 +1,8 @@
 """The steps that every task on a project begins with: load, check, and run the central values."""
 
 from inventory.checks import check_inflows, check_plan, check_results, check_sound_plan
+from inventory.checks.accept_tables import acceptances_of
+from inventory.checks.acceptance import Acceptances, Stage
 from inventory.errors import Findings
 from inventory.model.central import Central, central_run
 from inventory.model.parameters import GWP
@@ -13,7 +15,9 @@ def checked_project(project: PathLike, findings: Findings) -> Project:
     """Raises one InputError with every problem that can be seen."""
     filled = load_inflows(project, findings)
     all_rows_read = not findings.problem_count
-    findings.extend(check_inflows(filled))
+    acceptances, unknown = acceptances_of(filled.definition)
+    findings.review = acceptances.review
+    findings.extend([*unknown, *check_inflows(filled)])
     compiled = compile_plan(filled, findings)
     findings.extend(check_plan(compiled, all_rows_read=all_rows_read))
     findings.raise_problems()
@@ -26,4 +30,9 @@ def checked_run(project: Project, findings: Findings) -> Central:
     central = central_run(project.plan, GWP[project.settings.gwp])
     findings.extend(check_results(project, central))
     findings.raise_problems()
+    findings.extend(acceptances_in(project).not_used(findings.as_found(), Stage.CENTRAL))
     return central
+
+
+def acceptances_in(project: Project) -> Acceptances:
+    return acceptances_of(project.definition)[0]

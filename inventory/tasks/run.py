@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from inventory.checks import checks_made
+from inventory.checks.acceptance import Acceptances, Stage, refuse_warnings
 from inventory.checks.draws import value_outside_interval
 from inventory.checks.shapes import region_without_shape
 from inventory.errors import Findings, InputError
@@ -21,7 +23,7 @@ from inventory.results.totals import gap_shares, totals_table
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
 from inventory.tasks.draws import Progress, draws_and_seed, run_draws
-from inventory.tasks.prepare import checked_project, checked_run
+from inventory.tasks.prepare import acceptances_in, checked_project, checked_run
 from inventory.words import suggest
 
 if TYPE_CHECKING:
@@ -31,14 +33,20 @@ SKIPPABLE = ("maps", "grids", "report")
 
 
 def run(
-    project: PathLike, *, draws: int | None = None, seed: int | None = None, scheduler: str | None = None
+    project: PathLike,
+    *,
+    draws: int | None = None,
+    seed: int | None = None,
+    scheduler: str | None = None,
+    strict: bool = False,
 ) -> xr.Dataset:
     """Run a project and return the variables of results.nc. Nothing is written.
 
     With draws, each variable also has its 95% interval: NAME_low and NAME_high by region and year, and
-    NAME_total_low and NAME_total_high by year. The run's warnings are in `attrs["warnings"]`.
+    NAME_total_low and NAME_total_high by year. The run's warnings are in `attrs["warnings"]`, and with
+    `strict` any that the project does not accept raise InputError.
     """
-    results = compute(project, draws=draws, seed=seed, scheduler=scheduler)
+    results = compute(project, draws=draws, seed=seed, scheduler=scheduler, strict=strict)
     data = results.data.assign_attrs(warnings="\n".join(results.record["warnings"]))
     if results.record["draws"]:
         rows = results.totals[results.totals["component"] == TOTAL]
@@ -58,12 +66,19 @@ def compute(
     seed: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    strict: bool = False,
 ) -> Results:
-    """Run a project and return all of its results. Nothing is written."""
+    """Run a project and return all of its results. Nothing is written.
+
+    With `strict`, a warning that the project does not accept raises InputError.
+    """
     findings = Findings()
     loaded = checked_project(project, findings)
     draws, seed = draws_and_seed(loaded, draws, seed)
     central = checked_run(loaded, findings)
+    if strict:
+        # Before the draws too, which may take long.
+        refuse_warnings(findings.warnings, [own.as_record() for own in findings])
     intervals: dict[tuple[str, str], Interval] = {}
     if draws:
         outcome = run_draws(loaded, findings, draws, seed, scheduler, progress)
@@ -71,13 +86,20 @@ def compute(
         intervals |= {(TOTAL, part): found for part, found in outcome.parts.items()}
     totals = totals_table(loaded, central.variables, intervals)
     findings.extend(value_outside_interval(loaded, totals))
+    acceptances = acceptances_in(loaded)
+    if draws:
+        findings.extend(acceptances.not_used(findings.as_found(), Stage.DRAWS))
+    review = {"checks": checks_made(loaded), "acceptances": acceptances.as_record()}
+    record = run_record(loaded, findings, draws, seed, central.residual, _sampling_error(intervals), review)
+    if strict:
+        refuse_warnings(record["warnings"], record["findings"])
     return Results(
         data=results_cube(loaded, central.variables),
         inflows=inflows_cube(loaded, central),
         parameters=parameters_cube(loaded, central),
         totals=totals,
         parameter_rows=rows_used(loaded),
-        record=run_record(loaded, findings, draws, seed, central.residual, _sampling_error(intervals)),
+        record=record,
         _own_shapes=loaded.definition.shapes,
         _proxy=loaded.settings.grid.file,
         _split=site_types_cube(loaded, central),
@@ -100,16 +122,21 @@ def check_skip(skip: Iterable[str]) -> set[str]:
     return names
 
 
-def save(results: Results, out: PathLike, *, skip: Iterable[str] = ()) -> Path:
-    """Write results to a folder, with their maps, grids and report. An earlier run there is replaced whole."""
+def save(results: Results, out: PathLike, *, skip: Iterable[str] = (), strict: bool = False) -> Path:
+    """Write results to a folder, with their maps, grids and report. An earlier run there is replaced whole.
+
+    With `strict`, a warning that the project does not accept raises InputError, and the folder stays as it was.
+    Maps and grids can give warnings of their own.
+    """
     skipped = check_skip(skip)
     if "maps" not in skipped:
         from inventory.publish.figures import write_figures
         from inventory.publish.fonts import watching_fonts
     record = results.record
+    findings, acceptances = Findings(), Acceptances.from_record(record.get("acceptances", []))
+    findings.review = acceptances.review
     with staging(Path(out), record) as folder:
         write_data(results, folder)
-        findings = Findings()
         with nullcontext() if "maps" in skipped else watching_fonts(findings):
             if "grids" not in skipped and results.shapes is not None:
                 from inventory.tasks.grid import default_grid
@@ -118,7 +145,11 @@ def save(results: Results, out: PathLike, *, skip: Iterable[str] = ()) -> Path:
             if "maps" not in skipped:
                 write_figures(results, folder / "maps", findings)
                 findings.extend(region_without_shape(results))
+        if skipped.isdisjoint(("maps", "grids")):
+            findings.extend(acceptances.not_used(findings.as_found(), Stage.SAVING))
         add_warnings(record, findings)
+        if strict:
+            refuse_warnings(record["warnings"], record.get("findings", []))
         if "report" not in skipped:
             from inventory.publish.report.page import write_report
 

@@ -11,6 +11,11 @@ import inventory
 ROWS = "parameter,value,low,high\nk,0,,\n"
 
 
+def doubts(results):
+    """A k of 0 and a carbon content of 1 keep the sums simple, and are unusual."""
+    return codes(results) - {"parameter-unusual"}
+
+
 def read(results, name):
     return results.parameter_rows.set_index("parameter").loc[name, ["value", "low", "high"]].tolist()
 
@@ -31,7 +36,7 @@ def read(results, name):
 )
 def test_relative_and_plain_ranges(work, written, expected):
     results = work.compute(parameters=f"{ROWS}carbon_content,{written}")
-    assert read(results, "carbon_content") == pytest.approx(expected) and not codes(results)
+    assert read(results, "carbon_content") == pytest.approx(expected) and not doubts(results)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +78,7 @@ def test_a_workbook_keeps_the_minus_and_drops_the_plus(work):
 def test_multipliers(work, written, expected, warning):
     results = work.compute(parameters=f"{ROWS}carbon_content,1,,\ndeposits_scale,{written}")
     assert read(results, "deposits_scale")[: len(expected)] == pytest.approx(expected)
-    assert codes(results) == {warning} - {None}
+    assert doubts(results) == {warning} - {None}
 
 
 @pytest.mark.parametrize(
@@ -117,7 +122,7 @@ def test_one_multiplier_for_a_whole_composition_is_reported(work):
     results = work.compute(
         HEAD + MIX, m=MASS, mix="year,food,paper\n2000,0.5,0.5", parameters=SCALED + "mix_scale,,0.5,,"
     )
-    assert total(results, "waste_deposited", 2000) == pytest.approx(100) and codes(results) == {"row-without-effect"}
+    assert total(results, "waste_deposited", 2000) == pytest.approx(100) and doubts(results) == {"row-without-effect"}
 
 
 def test_a_shares_range_is_cut_only_in_the_years_that_need_it(work):

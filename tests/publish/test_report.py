@@ -86,6 +86,23 @@ def test_one_year_without_boundaries_or_waste(work, browser):
         assert page.inner_text("#series-value") == "2000: 0 t C at year end"
 
 
+def test_the_table_of_checks_has_warnings_reasons_and_passes(work, browser):
+    toml = f'{HEAD}{DEPOSITS}[[accept]]\ncode = "spike"\nregions = ["A"]\nreason = "{MARKUP}"\n'
+    spikes = deposits("AB", value=lambda year: 500 if year == 2002 else 100)
+    with opened(browser, work.compute(toml, deposits=spikes), width=375) as page:
+        rows = [row.locator("td").all_inner_texts() for row in page.locator("#checks tbody tr").all()]
+        assert "Warnings: 1" in page.inner_text("header") and "Accepted findings: 1" in page.inner_text("header")
+    (_, first, standing), (_, second, accepted), *others = rows
+    assert (first, second) == ("Warning", "Accepted")
+    assert "B, food in 2002" in standing and "A, food" not in standing
+    assert "A, food in 2002" in accepted and f"Reason: {MARKUP}" in accepted
+    results = {check.split()[-1]: result for check, result, _ in others}
+    assert (results["parameter-unusual"], results["waste-per-head"]) == (
+        "Passed",
+        "Not made",
+    ) and "spike" not in results
+
+
 def test_the_worlds_report_is_small_enough(work, browser):
     with opened(browser, inventory.compute("world", draws=50), width=375) as page:
         assert page.locator("#map .region").count() > 230

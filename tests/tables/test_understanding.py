@@ -16,7 +16,8 @@ def run(work, table, settings="", head="", years="2019, 2019"):
 
 def tonnes(work, *project, doubts=()):
     results = run(work, *project)
-    assert codes(results) - {"rows-outside-years"} == set(doubts)
+    # The tonnages are made up, and too small for the countries that they name.
+    assert codes(results) - {"rows-outside-years", "waste-per-head"} == set(doubts)
     return float(results.data["waste_deposited"].sum())
 
 

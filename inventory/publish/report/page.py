@@ -11,6 +11,7 @@ from inventory.inflows.flags import Flag
 from inventory.model.methods import METHODS
 from inventory.publish.amounts import display, headline
 from inventory.publish.method import equations, timing
+from inventory.publish.report.checks import check_table
 from inventory.publish.report.explorer import explorer_data
 from inventory.publish.report.gaps import gap_tables
 from inventory.results.references import beside_references, describe
@@ -48,6 +49,7 @@ def write_report(results: Results, path: Path) -> None:
         equations=equations(results.model),
         coverage=_coverage(results),
         gaps=gap_tables(results),
+        checks=check_table(results),
         site_types=_site_types(results),
         readings=results.record.get("readings", []),
         amount=amount,

@@ -1,0 +1,58 @@
+"""The report's table of checks: what stands, what the project accepts and why, and what passed."""
+
+from typing import Any, NamedTuple
+
+from inventory.codes import REVIEW
+from inventory.results.results import Results
+from inventory.words import listing, year_spans
+
+MOST_REGIONS = 300
+_NOT_MADE = {
+    "waste-per-head": "No population is known for these regions.",
+    "emission-factor-jump": "The method gives no methane.",
+    "recovery-unusual": "No gas is metered.",
+    "recovery-stops": "No gas is recovered.",
+}
+
+
+class Line(NamedTuple):
+    title: str
+    code: str
+    result: str
+    message: str = ""
+    scope: str = ""
+    reason: str = ""
+    accepted_in: str = ""
+
+
+def check_table(results: Results) -> list[Line]:
+    """Results of earlier releases have only the words of their warnings, and claim no check as passed."""
+    record = results.record
+    found = [own for own in record.get("findings", []) if own["level"] == "warning" or own.get("accepted")]
+    lines = [_line(results, own) for own in sorted(found, key=lambda own: own.get("accepted", False))]
+    shown = {line.message for line in lines}
+    lines = [Line("", "", "Warning", warning) for warning in record["warnings"] if warning not in shown] + lines
+    for code, is_made in record.get("checks", {}).items():
+        if all(own["code"] != code for own in found):
+            result = ("Passed", "") if is_made else ("Not made", _NOT_MADE.get(code, ""))
+            if code == "waste-per-head":
+                trials = [own["message"] for own in record["findings"] if own["code"] == "trial-tonnages"]
+                result = ("Not made", trials[0]) if trials else result
+            lines.append(Line(REVIEW.get(code, ""), code, *result))
+    return lines
+
+
+def _line(results: Results, found: dict[str, Any]) -> Line:
+    regions = [results.labels.get(region, region) for region in found["regions"]]
+    where = "all regions" if set(found["regions"]) >= set(results.labels) else listing(regions, MOST_REGIONS)
+    # A message names only the first few of many regions.
+    scope = f"Concerns {', in '.join(filter(None, [where, year_spans(found['years'])]))}." * (len(regions) > 1)
+    return Line(
+        title=REVIEW.get(found["code"], ""),
+        code=found["code"],
+        result="Accepted" if found.get("accepted") else "Warning",
+        message=found["message"],
+        scope=scope,
+        reason=found.get("reason", ""),
+        accepted_in=found.get("accepted_in", ""),
+    )
