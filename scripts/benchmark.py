@@ -1,11 +1,12 @@
 """Measure every speed target in one run, and print the table of docs/performance.md: python scripts/benchmark.py
 
-Each peer gets an environment of its own. Needs Linux or macOS, 6 GB of memory and about five minutes after set-up.
+Each peer gets an environment of its own. Needs Linux or macOS, cdo, 6 GB of memory and about seven minutes.
 """
 
 import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -92,9 +93,32 @@ def measure(scratch: Path) -> list[bool]:
     held.append(row("The same for each year of the whole series", theirs / each, 30, least=True, detail=f"{each:.3f}"))
     flags = ["--resolution", 0.1, "--out", scratch / "world.nc"]
     seconds, peak, _ = process(ours, "-m", "inventory", "grid", scratch / "world", *flags)
-    return [*held, row("The world at 0.1°, all years and variables: peak GB", peak, 2, detail=f"{seconds:.0f}")]
+    held.append(row("The world at 0.1°, all years and variables: peak GB", peak, 2, detail=f"{seconds:.0f}"))
+    return held + on_a_mesh(ours, scratch)
+
+
+def on_a_mesh(ours: Path, scratch: Path) -> list[bool]:
+    """cdo starts from our default grid of 0.5 degrees, gets every core, and compresses as we do."""
+    mesh, plain, grid = scratch / "mesh.nc", scratch / "plain.nc", [ours, "-m", "inventory", "grid", scratch / "world"]
+    cells = job(ours, "cubed_sphere.py", mesh)
+    process(*grid, "--out", plain)
+    seconds, peak, _ = process(*grid, "--like", mesh, "--out", scratch / "ours.nc")
+    flags = ["-s", "-P", os.cpu_count(), "-z", "zip_1"]
+    theirs, _, _ = process("cdo", *flags, f"remapcon,{mesh}", plain, scratch / "theirs.nc")
+    return [
+        row(f"The world on a mesh of {cells:,} cells, all years and variables: peak GB", peak, 2),
+        row(
+            "`cdo remapcon` over ours, on that mesh",
+            theirs / seconds,
+            1,
+            least=True,
+            detail=f"{theirs:.0f} and {seconds:.0f}",
+        ),
+    ]
 
 
 if __name__ == "__main__":
+    if not shutil.which("cdo"):
+        sys.exit("The benchmark compares with cdo. Install it, and run this again.")
     with tempfile.TemporaryDirectory() as folder:
         sys.exit(not all(measure(Path(folder))))

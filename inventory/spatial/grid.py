@@ -1,17 +1,13 @@
-"""Grids of longitude and latitude: regular ones, and those of a modeller's file."""
+"""Grids of longitude and latitude: their cells, and the regular grid that covers some shapes."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from inventory import limits
 from inventory.errors import InputError
 from inventory.model.decay import Array
-from inventory.tables.files.text import check_file
-from inventory.words import listing
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries
@@ -30,24 +26,39 @@ class Axis:
 
     edges: Array
     centres: Array
+    turns: Array | float = 0  # degrees to add to each centre, where the file cuts a run of longitudes in two
 
     @classmethod
     def between(cls, edges: Array) -> "Axis":
         return cls(np.sort(edges), np.round((edges[1:] + edges[:-1]) / 2, 10))
 
+    @cached_property
+    def order(self) -> Array:
+        """The cell between each two edges."""
+        return np.argsort(self.centres + self.turns)
+
+    @cached_property
+    def ranks(self) -> Array:
+        """The lower edge of each cell, by its number."""
+        return np.argsort(self.order)
+
     @property
-    def falls(self) -> bool:
-        return bool(self.centres[0] > self.centres[-1])
+    def is_even(self) -> bool:
+        """Whether the centres are evenly spaced, as far as single precision tells."""
+        steps = np.diff(self.centres)
+        return not steps.size or bool(np.ptp(steps) < 1e-4)
 
     @property
     def bounds(self) -> Array:
-        edges = self.edges[::-1] if self.falls else self.edges
-        return np.column_stack([edges[:-1], edges[1:]])
+        pairs = (self.edges[[self.ranks, self.ranks + 1]] - self.turns).T
+        return pairs[:, ::-1] if self.centres[0] > self.centres[-1] else pairs
+
+    def rising(self) -> "Axis":
+        return Axis(self.edges, (self.centres + self.turns)[self.order])
 
     def find(self, positions: Array) -> Array:
-        cells = np.searchsorted(self.edges, positions, "right") - 1 - (positions == self.edges[-1])
-        inside = (cells >= 0) & (cells < len(self.centres))
-        return np.where(inside, len(self.centres) - 1 - cells if self.falls else cells, OUTSIDE)
+        ranks = np.searchsorted(self.edges, positions, "right") - 1 - (positions == self.edges[-1])
+        return np.where((ranks >= 0) & (ranks < len(self.centres)), self.order.take(ranks, mode="clip"), OUTSIDE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +70,14 @@ class Grid:
     def shape(self) -> tuple[int, int]:
         return len(self.lat.centres), len(self.lon.centres)
 
+    @property
+    def is_global(self) -> bool:
+        return bool(np.ptp(self.lon.edges) > 359.999 and np.ptp(self.lat.edges) > 179.999)
+
+    def rising(self) -> "Grid":
+        """The same cells, from west to east and from south to north."""
+        return Grid(self.lon.rising(), self.lat.rising())
+
     @cached_property
     def _sides(self) -> tuple[Array, Array]:
         heights, widths = np.diff(np.sin(np.radians(self.lat.bounds))), np.diff(np.radians(self.lon.bounds))
@@ -67,6 +86,9 @@ class Grid:
     def area(self, rows: Array, columns: Array) -> Array:
         """Of cells, in m2."""
         return self._sides[0][rows] * self._sides[1][columns]
+
+    def areas_of(self, cells: Array) -> Array:
+        return self.area(*np.divmod(cells, self.shape[1]))
 
     def columns(self, lon: Array) -> Array:
         """Whatever the convention of either longitude."""
@@ -124,56 +146,3 @@ def regular_grid(resolution: float, bounds: Bounds) -> Grid:
             raise InputError(f"Cells of {resolution:g} degrees do not fit round the globe. Choose a divisor of 360.")
         lon = lon[: count + 1]
     return Grid(Axis.between(lon), Axis.between(np.clip(edges(south, north), -90, 90)))
-
-
-def model_grid(path: Path) -> Grid:
-    """The grid of a netCDF file. Without bounds, edges lie halfway between the centres."""
-    import xarray as xr
-
-    check_file(path, np.inf)
-    try:
-        with xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False) as data:
-            (lon, lon_edges), (lat, lat_edges) = (_coordinate(path, data, name) for name in ("longitude", "latitude"))
-    except InputError:
-        raise
-    except (OSError, RuntimeError, ValueError, TypeError) as error:
-        raise InputError(f"{path} can't be read as netCDF ({error}). Name a file on the model's grid.") from None
-    if len(lon) * len(lat) > limits.GRID_CELLS:
-        raise InputError(
-            f"{path} has {len(lon):,} x {len(lat):,} cells, and the limit is {limits.GRID_CELLS:,}. Use a coarser grid."
-        )
-    step, span = np.diff(lon_edges).min(), lon_edges[-1] - lon_edges[0]
-    if span > 360 + step / 2 or np.abs(lat).max() > 90.001:
-        raise InputError(f"{path}: the grid overlaps itself, or is not in degrees. Drop a repeated column at 360.")
-    if span > 360 - step / 2:
-        lon_edges[-1] = lon_edges[0] + 360
-        # The outermost rows of a global grid reach the poles, though a Gaussian grid's centres stop short.
-        near_pole = 90 - np.abs(lat_edges[[0, -1]]) < np.diff(lat_edges).max() / 2
-        lat_edges[[0, -1]] = np.where(near_pole, 90 * np.sign(lat_edges[[0, -1]]), lat_edges[[0, -1]])
-    return Grid(Axis(lon_edges, lon), Axis(np.clip(lat_edges, -90, 90), lat))
-
-
-def _coordinate(path: Path, data: Any, name: str) -> tuple[Array, Array]:
-    """The centres in the file's order, and the rising edges."""
-    unit = {"longitude": "degrees_east", "latitude": "degrees_north"}[name]
-    found = [v for key, v in data.variables.items() if key.lower() in (name, name[:3])]
-    found += [v for v in data.variables.values() if v.ndim == 1 and unit == v.attrs.get("units")]
-    if not found or found[0].ndim != 1 or found[0].size < 2:
-        raise InputError(
-            f"{path} has no one-dimensional {name} among {listing(data.variables)}. Use a rectilinear grid."
-        )
-    centres = found[0].values.astype(float)
-    if not ((np.diff(centres) > 0).all() or (np.diff(centres) < 0).all()):
-        raise InputError(f"{path}: the {name}s do not run one way. Sort them.")
-    rising = np.sort(centres)
-    if (bounds := data.variables.get(found[0].attrs.get("bounds"))) is not None and bounds.shape == (len(centres), 2):
-        pairs = np.sort(bounds.values.astype(float), axis=1)[np.argsort(centres)]
-        if not np.allclose(pairs[1:, 0], pairs[:-1, 1], rtol=0, atol=1e-4):
-            raise InputError(f"{path}: the bounds of {name} leave gaps or overlap. Mend them, or drop them.")
-        return centres, np.append(pairs[:, 0], pairs[-1, 1])
-    steps = np.diff(rising)
-    middles = rising[:-1] + steps / 2
-    # GEOS grids end in cells of half the height, whose centres lie a quarter of a step from the pole.
-    if name == "latitude" and len(steps) > 3 and np.allclose(steps[[0, -1]], 0.75 * steps[1]):
-        middles[[0, -1]] = rising[1] - steps[1] / 2, rising[-2] + steps[1] / 2
-    return centres, np.concatenate([[rising[0] - steps[0] / 2], middles, [rising[-1] + steps[-1] / 2]])

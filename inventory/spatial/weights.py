@@ -15,6 +15,9 @@ from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
 from inventory.spatial.footprint import partly_covered
 from inventory.spatial.grid import OUTSIDE, Grid
+from inventory.spatial.integrals import lines_between, with_crossings
+from inventory.spatial.mesh import Mesh
+from inventory.spatial.mesh_overlay import amounts_in_cells, cells_at
 from inventory.spatial.rasters import Raster
 from inventory.spatial.sites import Sites
 from inventory.words import listing
@@ -33,14 +36,19 @@ _MOST_PIECES = 4_000_000
 class Weights:
     """`shares` is by (cell of `cells`, region). With `unplaced`, each region's shares sum to one."""
 
-    grid: Grid
+    grid: Grid | Mesh
     cells: Array
     shares: csr_array
     unplaced: Array
 
 
 def region_weights(
-    grid: Grid, shapes: "GeoDataFrame", regions: list[str], proxy: Proxy, allow_unplaced: bool, findings: Findings
+    grid: Grid | Mesh,
+    shapes: "GeoDataFrame",
+    regions: list[str],
+    proxy: Proxy,
+    allow_unplaced: bool,
+    findings: Findings,
 ) -> Weights:
     cells, shares, by_area = [], [], []
     for region in regions:
@@ -63,14 +71,17 @@ def region_weights(
     cell, share = np.concatenate(cells), np.concatenate(shares)
     owner, placed = np.repeat(np.arange(len(regions)), list(map(len, cells))), cell != OUTSIDE
     unplaced = np.bincount(owner[~placed], share[~placed], len(regions))
-    _report_unplaced(dict(zip(regions, unplaced, strict=True)), shapes, allow_unplaced, findings)
+    outside = "outside the grid" + " or in masked cells" * (isinstance(grid, Mesh) and grid.is_masked)
+    _report_unplaced(dict(zip(regions, unplaced, strict=True)), outside, shapes, allow_unplaced, findings)
     used, row = np.unique(cell[placed], return_inverse=True)
     return Weights(grid, used, csr_array((share[placed], (row, owner[placed])), (len(used), len(regions))), unplaced)
 
 
-def _report_unplaced(unplaced: dict[str, float], shapes: "GeoDataFrame", allowed: bool, findings: Findings) -> None:
+def _report_unplaced(
+    unplaced: dict[str, float], outside: str, shapes: "GeoDataFrame", allowed: bool, findings: Findings
+) -> None:
     lost = [
-        f"{region} ({100 * share:.3g}% is outside the grid)" if region in shapes.index else f"{region} (no shape)"
+        f"{region} ({100 * share:.3g}% is {outside})" if region in shapes.index else f"{region} (no shape)"
         for region, share in unplaced.items()
         if share > 1e-9
     ]
@@ -89,12 +100,16 @@ def _flat(grid: Grid, rows: Array, columns: Array) -> Array:
     return np.where((rows == OUTSIDE) | (columns == OUTSIDE), OUTSIDE, rows * grid.shape[1] + columns)
 
 
-def _of_sites(grid: Grid, sites: Sites, region: str) -> Amounts:
+def _of_sites(grid: Grid | Mesh, sites: Sites, region: str) -> Amounts:
     own = (sites.region == region) & (sites.weight > 0)
+    if isinstance(grid, Mesh):
+        return cells_at(grid, sites.lon[own], sites.lat[own]), sites.weight[own]
     return _flat(grid, grid.lat.find(sites.lat[own]), grid.columns(sites.lon[own])), sites.weight[own]
 
 
-def _within(grid: Grid, shape: shapely.Geometry, raster: Raster | None) -> Amounts:
+def _within(grid: Grid | Mesh, shape: shapely.Geometry, raster: Raster | None) -> Amounts:
+    if isinstance(grid, Mesh):
+        return amounts_in_cells(grid, shape, raster)
     found = [(np.zeros(0, int), np.zeros(0))]
     for polygon in shapely.get_parts(shapely.get_parts(shape)):
         if polygon.area > 0:
@@ -107,8 +122,8 @@ def _pieces(grid: Grid, polygon: shapely.Polygon, raster: Raster | None) -> Iter
     """Cut the polygon along the lines of both grids, so that each piece has one cell and one proxy value."""
     grids = [grid] if raster is None else [grid, raster.grid]
     west, south, east, north = polygon.bounds
-    lon = _lines([own.meridians for own in grids], west, east)
-    every_lat = _lines([own.lat.edges for own in grids], south, north)
+    lon = lines_between([own.meridians for own in grids], west, east)
+    every_lat = lines_between([own.lat.edges for own in grids], south, north)
     rows = max(_MOST_PIECES // len(lon), 1)
     for start in range(0, len(every_lat) - 1, rows):
         lat = every_lat[start : start + rows + 1]
@@ -120,12 +135,6 @@ def _pieces(grid: Grid, polygon: shapely.Polygon, raster: Raster | None) -> Iter
             row, column = row[kept], column[kept]
             areas = np.diff(lon)[column] * np.diff(np.sin(np.radians(lat)))[row] * covered[kept]
             yield _flat(grid, grid.lat.find(y)[row], grid.columns(x)[column]), areas * density[row, column]
-
-
-def _lines(edges: list[Array], low: float, high: float) -> Array:
-    # Rounding merges the lines that two grids share.
-    lines = np.unique(np.round(np.concatenate([own[(own > low) & (own < high)] for own in edges]), 9))
-    return np.concatenate([[low], lines[(lines > low + 1e-9) & (lines < high - 1e-9)], [high]])
 
 
 def _coverage(polygon: shapely.Polygon, lon: Array, lat: Array, start: int, rows: int) -> tuple[Array, Array, Array]:
@@ -140,7 +149,7 @@ def _coverage(polygon: shapely.Polygon, lon: Array, lat: Array, start: int, rows
     sines = np.sin(np.radians(lat))
 
     def stretch(ring: shapely.LinearRing) -> list[list[float]]:
-        x, y = _with_crossings(_with_crossings(shapely.get_coordinates(ring), lon, 0), lat, 1).T
+        x, y = with_crossings(with_crossings(shapely.get_coordinates(ring), lon, 0), lat, 1).T
         x, y = np.interp(x, lon, np.arange(len(lon))), np.interp(np.sin(np.radians(y)), sines, np.arange(len(lat)))
         return np.column_stack([x, y]).tolist()
 
@@ -150,14 +159,3 @@ def _coverage(polygon: shapely.Polygon, lon: Array, lat: Array, start: int, rows
     found = exact_extract(squares, features, ["cell_id", "coverage"])[0]["properties"]
     from_top, column = np.divmod(found["cell_id"].astype(int), columns)
     return rows - 1 - from_top, column, found["coverage"].astype(float)
-
-
-def _with_crossings(xy: Array, lines: Array, axis: int) -> Array:
-    """Add a vertex wherever a ring crosses one of the lines, since the stretch changes there."""
-    side = np.searchsorted(lines, xy[:, axis])
-    steps = np.diff(side)
-    segment = np.repeat(np.arange(len(steps)), np.abs(steps))
-    nth = np.arange(len(segment)) - np.searchsorted(segment, segment)
-    crossed = lines[side[segment] + np.where(steps[segment] > 0, nth, -1 - nth)]
-    start, run = xy[segment], xy[segment + 1] - xy[segment]
-    return np.insert(xy, segment + 1, start + run * ((crossed - start[:, axis]) / run[:, axis])[:, None], axis=0)

@@ -1,5 +1,6 @@
 """Putting a run's results on a grid."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,21 +15,27 @@ from inventory.model.variables import CO2E
 from inventory.publish.amounts import HEADLINE
 from inventory.publish.grids.fields import Field, Gridded
 from inventory.publish.grids.geotiff import write_geotiff
-from inventory.publish.grids.netcdf import hemco_config, write_cf, write_hemco
+from inventory.publish.grids.hemco import hemco_config, write_hemco
+from inventory.publish.grids.netcdf import write_cf
+from inventory.publish.grids.timeline import CALENDARS, Timeline
 from inventory.results.folder import replacing
 from inventory.results.results import Results
 from inventory.results.store import refuse_run_files
 from inventory.spatial import sites
-from inventory.spatial.grid import GLOBE, Grid, default_resolution, extent, model_grid, regular_grid
+from inventory.spatial.grid import GLOBE, Grid, default_resolution, extent, regular_grid
+from inventory.spatial.mesh import Mesh
+from inventory.spatial.model_files import model_grid
 from inventory.spatial.rasters import URBAN, read_raster
 from inventory.spatial.weights import Proxy, region_weights
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
 from inventory.tasks.open import open_results
-from inventory.words import suggest
+from inventory.words import as_choice, suggest
 
 WRITERS = {"cf": write_cf, "hemco": write_hemco, "geotiff": write_geotiff}
-MAIN_VARIABLES = (*HEADLINE, "co2_emitted", "fossil_carbon_stock")
+# With these, the carbon balance can be checked in every cell.
+BALANCE_VARIABLES = (*HEADLINE, "co2_emitted", "co2_from_recovery", "carbon_deposited", "carbon_lost_aerobic")
+MAIN_VARIABLES = (*BALANCE_VARIABLES, "fossil_carbon_stock")
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,8 @@ def grid(
     weight: str | None = None,
     counts: bool = False,
     years: tuple[int, int] | None = None,
+    calendar: str = "standard",
+    monthly: bool = False,
     variables: Sequence[str] = (),
     streams: bool = False,
     allow_unplaced: bool = False,
@@ -58,6 +67,7 @@ def grid(
 ) -> Written:
     """Write results on a grid, with check totals beside it. docs/grids.md describes the arguments."""
     format = _format(format, Path(out))
+    calendar = _calendar(calendar, format)
     if like and (resolution is not None or whole_globe):
         raise InputError("A model's file fixes the grid. Leave out --resolution and --global, or --like.")
     path, opened, findings = Path(out), open_results(results), Findings()
@@ -72,13 +82,14 @@ def grid(
     # A site may lie just off its region.
     points = shapely.points(source.lon, source.lat) if isinstance(source, sites.Sites) else []
     placed = GeoSeries([*shapes.geometry[shapes.index.isin(regions)], *points])
-    bounds = GLOBE if whole_globe or placed.empty else extent(placed)
+    bounds = GLOBE if whole_globe or format == "hemco" or placed.empty else extent(placed)
     resolution = default_resolution(bounds) if resolution is None else resolution
-    cells = model_grid(Path(like)) if like else regular_grid(resolution, bounds)
-    fields, chosen = _fields(opened, variables or _default_variables(opened, format), streams), _years(opened, years)
-    _check_size(cells, len(fields), len(chosen))
+    cells = _model_cells(Path(like), format, findings) if like else regular_grid(resolution, bounds)
+    fields = _fields(opened, variables or _default_variables(opened, format), streams)
+    time = Timeline(_years(opened, years), calendar, monthly)
+    _check_size(cells, len(fields), time)
     weights = region_weights(cells, shapes, regions, source, allow_unplaced, findings)
-    gridded = Gridded(opened, weights, fields, chosen, words)
+    gridded = Gridded(opened, weights, fields, time, words)
 
     with replacing(path) as folder:
         WRITERS[format](gridded, folder / path.name)
@@ -107,8 +118,38 @@ def _format(format: str | None, path: Path) -> str:
     return format
 
 
+def _calendar(typed: str, format: str) -> str:
+    if (calendar := CALENDARS.get(as_choice(typed))) is None:
+        raise InputError(f"Unknown calendar '{typed}'. {suggest(typed, CALENDARS.values())}")
+    if format == "hemco" and calendar != "standard":
+        raise InputError(
+            f"The format hemco has real dates, on which rates of the calendar {calendar} give other tonnes. "
+            "Leave out --calendar, or use the format cf."
+        )
+    return calendar
+
+
+def _model_cells(path: Path, format: str, findings: Findings) -> Grid | Mesh:
+    cells = model_grid(path, findings)
+    if format == "cf":
+        return cells
+    if isinstance(cells, Mesh):
+        raise InputError(
+            f"{path}: the format {format} needs cells in rows of latitude and columns of longitude, and these are "
+            "not. Use the format cf, or --resolution."
+        )
+    if format == "hemco" and not cells.is_global:
+        findings.add_at(
+            "grid-not-global",
+            path,
+            "this grid does not cover the globe. HEMCO loses mass at its southern edge, and can repeat its northern "
+            "row up to the pole. Unless the model runs on exactly these cells, use a global file or --resolution.",
+        )
+    return cells.rising()
+
+
 def _default_variables(results: Results, format: str) -> list[str]:
-    wanted = {"geotiff": MAIN_VARIABLES[:1], "hemco": MAIN_VARIABLES[:-1]}.get(format, list(map(str, results.data)))
+    wanted = {"geotiff": MAIN_VARIABLES[:1], "hemco": BALANCE_VARIABLES}.get(format, list(map(str, results.data)))
     return [name for name in wanted if name in results.data and name != CO2E]
 
 
@@ -130,11 +171,12 @@ def _years(results: Results, years: tuple[int, int] | None) -> list[int]:
     return list(range(first, last + 1))
 
 
-def _check_size(cells: Grid, fields: int, years: int) -> None:
-    height, width = cells.shape
-    if (values := height * width * fields * years) > limits.GRID_VALUES:
+def _check_size(cells: Grid | Mesh, fields: int, time: Timeline) -> None:
+    if (values := math.prod(cells.shape) * fields * len(time.steps)) > limits.GRID_VALUES:
+        size = " x ".join(f"{side:,}" for side in reversed(cells.shape))
+        steps = f"{len(time.steps):,} {'months' if time.monthly else 'years'}"
         raise InputError(
-            f"{width:,} x {height:,} cells x {years} years x {fields} fields is {values:,} values "
+            f"{size} cells x {steps} x {fields} fields is {values:,} values "
             f"({4 * values / 1e9:,.0f} GB unpacked), and the limit is {limits.GRID_VALUES:,}. "
             "Choose fewer --years, name a --variable, or use a coarser grid."
         )
@@ -162,7 +204,8 @@ def _draw(gridded: Gridded, folder: Path, stem: str) -> None:
     from inventory.publish.grids.maps import grid_map
     from inventory.publish.style import save_png_and_pdf
 
-    year = next(year for year in (gridded.results.map_years[-1], gridded.years[-1]) if year in gridded.years)
+    years = gridded.time.years
+    year = next(year for year in (gridded.results.map_years[-1], years[-1]) if year in years)
     variables = list(dict.fromkeys(own.variable for own in gridded.fields))
     for variable in [name for name in variables if name in HEADLINE] or variables:
         save_png_and_pdf(grid_map(gridded, variable, year), folder / f"{stem}_{variable}")

@@ -2,8 +2,6 @@
 
 import calendar
 import subprocess
-import sys
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -12,11 +10,10 @@ import pytest
 import rasterio
 import shapely
 import xarray as xr
-from support import DEPOSITS, IPCC, boundaries, deposits, program, shared
+from gridding import SQUARE, assert_cf, run
+from support import DEPOSITS, IPCC, deposits, program, shared
 
 import inventory
-
-SQUARE = {"A": shapely.box(10, 40, 12, 42)}
 
 
 def tonnes(path, name):
@@ -28,13 +25,6 @@ def tonnes(path, name):
         return (
             grid[name].astype(float) * grid["cell_area"] / 1000 * (seconds if "s-1" in grid[name].units else 1)
         ).load()
-
-
-def run(work, shapes=SQUARE, more=""):
-    work.write("shapes.geojson", boundaries(shapes))
-    return work.compute(
-        f'{IPCC}regions = "shapes.geojson"\n{DEPOSITS}{more}', deposits=deposits(shapes, ["food", "paper"])
-    )
 
 
 def waste(results, **options):
@@ -67,10 +57,8 @@ def test_the_area_proxy_is_uniform(work):
 def test_other_programs_read_the_files(work, china):
     inventory.save(china, "out", skip="maps,report")
     inventory.grid(run(work), "gas.nc", streams=True)
-    checker = Path(sys.executable).with_name("compliance-checker")
     files = ["out/grids/grid.nc", "gas.nc", "out/results.nc", "out/inflows.nc", "out/parameters.nc"]
-    done = subprocess.run([checker, "--test=cf:1.8", *files], capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    assert_cf(*files)
     assert xr.load_dataset(files[0])["time"].dt.year.values.tolist() == china.years
     streams = sum(tonnes("gas.nc", f"ch4_emitted_{name}") for name in ("food", "paper"))
     np.testing.assert_allclose(streams, tonnes("gas.nc", "ch4_emitted"), rtol=1e-6)

@@ -1,4 +1,4 @@
-"""Grids as GeoTIFF: one band for each field and year."""
+"""Grids as GeoTIFF: one band for each field and time step."""
 
 from pathlib import Path
 
@@ -7,21 +7,22 @@ import rasterio
 
 from inventory.errors import InputError
 from inventory.publish.grids.fields import SIGNS, Gridded
+from inventory.spatial.grid import Grid
 
 
 def write_geotiff(gridded: Gridded, path: Path) -> None:
-    grid = gridded.weights.grid
+    grid, time = gridded.weights.grid, gridded.time
+    assert isinstance(grid, Grid)  # and both its axes rise
     lon, lat = grid.lon.edges, grid.lat.edges
     if max(np.ptp(np.diff(lon)), np.ptp(np.diff(lat))) > 1e-4:
         raise InputError("A GeoTIFF needs even cells, and this grid's differ. Use the format cf, or a divisor of 90.")
-    north_up = np.s_[:: 1 if grid.lat.falls else -1, :: -1 if grid.lon.falls else 1]
     with rasterio.open(
         path,
         "w",
         driver="GTiff",
         height=grid.shape[0],
         width=grid.shape[1],
-        count=len(gridded.fields) * len(gridded.years),
+        count=len(gridded.fields) * len(time.steps),
         dtype="float32",
         crs="EPSG:4326",
         transform=rasterio.transform.from_bounds(lon[0], lat[0], lon[-1], lat[-1], *grid.shape[::-1]),
@@ -31,12 +32,10 @@ def write_geotiff(gridded: Gridded, path: Path) -> None:
         interleave="band",
         bigtiff="if_safer",
     ) as file:
-        file.update_tags(title=gridded.results.name, proxy=gridded.proxy, comment=SIGNS)
-        layers = (
-            (own, *pair) for own in gridded.fields for pair in zip(gridded.years, gridded.layers(own), strict=True)
-        )
-        for band, (own, year, layer) in enumerate(layers, 1):
-            file.write(layer[north_up], band)
-            file.set_band_description(band, f"{own.name} {year}")
+        file.update_tags(title=gridded.results.name, proxy=gridded.proxy, comment=SIGNS, calendar=time.calendar)
+        layers = ((own, *pair) for own in gridded.fields for pair in zip(time.steps, gridded.layers(own), strict=True))
+        for band, (own, (year, label), layer) in enumerate(layers, 1):
+            file.write(layer[::-1], band)
+            file.set_band_description(band, f"{own.name} {label}")
             file.set_band_unit(band, own.unit)
             file.update_tags(band, field=own.name, year=year, long_name=gridded.long_name(own))

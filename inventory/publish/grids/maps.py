@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyproj
+import shapely
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
@@ -14,9 +15,14 @@ from inventory.publish.grids.fields import Gridded
 from inventory.publish.map_frame import add_legend, draw_no_data, draw_regions, map_figure, view_for
 from inventory.publish.style import printable, styled
 from inventory.spatial.grid import EARTH_RADIUS, Grid
+from inventory.spatial.integrals import polygons_of
+from inventory.spatial.mesh import Mesh
+from inventory.words import significant
 
 # Smaller cells would vanish in print.
 MOST_COLUMNS = 720
+# Outlines on the map, the t per km2 of each, and a note on their size.
+Drawn = tuple[list[Array], Array, str]
 
 
 @styled
@@ -24,19 +30,19 @@ def grid_map(gridded: Gridded, variable: str, year: int) -> Figure:
     results, weights, about = gridded.results, gridded.weights, VARIABLES[variable]
     view = view_for(results)
     tonnes = weights.shares @ results.cube(variable).sel(year=year).values
-    columns = np.unique(weights.cells % weights.grid.shape[1])
-    block = -(-int(np.ptp(columns) + 1) // MOST_COLUMNS) if columns.size else 1
-    corners, density = _blocks(weights.grid, weights.cells, tonnes, block)
-
-    size = np.median(np.diff(weights.grid.lon.edges))
-    notes = [f"Cells of {size:.3g}°" + f", shown in blocks of {block} x {block}" * (block > 1)]
-    notes += [f"Proxy: {printable(gridded.proxy, 'a file')}", past_reference(results, [year])]
+    grid, to_map = weights.grid, pyproj.Transformer.from_crs(4326, view.crs, always_xy=True)
+    if isinstance(grid, Mesh):
+        outlines, density, size = _mesh_cells(grid, weights.cells, tonnes, to_map)
+    else:
+        outlines, density, size = _grid_cells(grid, weights.cells, tonnes, to_map)
+    notes = [size, f"Proxy: {printable(gridded.proxy, 'a file')}", past_reference(results, [year])]
     figure, (axes,) = map_figure(results, f"{subject_of(results, variable)} on a grid, {year}", 1, *notes)
     has_gaps = draw_no_data(axes, view, view.shapes.index.difference(list(results.labels)))
     classes = classify(density)
-    x, y = pyproj.Transformer.from_crs(4326, view.crs, always_xy=True).transform(*corners)
     colours = to_rgba_array(classes.colours)[classes.index(density)]
-    cells = PolyCollection(np.stack([x, y], axis=-1), facecolors=colours, linewidths=0, antialiased=False)  # type: ignore[arg-type]
+    # The cells of a mesh can't be joined into blocks, so a hairline keeps the smallest in sight.
+    width = 0.2 if isinstance(grid, Mesh) else 0
+    cells = PolyCollection(outlines, facecolors=colours, edgecolors=colours, linewidths=width, antialiased=False)
     cells.set(rasterized=True, transform=axes.transData)
     axes.add_collection(cells, autolim=False)
     draw_regions(axes, view, dict.fromkeys(results.labels, "none"), linewidth=0.2)
@@ -45,15 +51,37 @@ def grid_map(gridded: Gridded, variable: str, year: int) -> Figure:
     return figure
 
 
+def _grid_cells(grid: Grid, cells: Array, tonnes: Array, to_map: pyproj.Transformer) -> Drawn:
+    columns = grid.lon.ranks[cells % grid.shape[1]]
+    block = -(-int(np.ptp(columns) + 1) // MOST_COLUMNS) if columns.size else 1
+    corners, density = _blocks(grid, cells, tonnes, block)
+    note = f"Cells of {np.median(np.diff(grid.lon.edges)):.3g}°" + f", shown in blocks of {block} x {block}" * (
+        block > 1
+    )
+    return list(np.stack(to_map.transform(*corners), axis=-1)), density, note
+
+
+def _mesh_cells(mesh: Mesh, cells: Array, tonnes: Array, to_map: pyproj.Transformer) -> Drawn:
+    cells, tonnes = cells[tonnes != 0], tonnes[tonnes != 0]
+    density = tonnes / mesh.areas_of(cells) * 1e6
+    parts, owner = polygons_of(mesh.outlines(cells, tolerance=0.005))
+    points, part = shapely.get_coordinates(shapely.segmentize(parts, 1), return_index=True)
+    outlines = np.split(np.column_stack(to_map.transform(*points.T)), np.flatnonzero(np.diff(part)) + 1)
+    order = np.argsort(np.abs(density[owner]))
+    size = np.sqrt(np.median(mesh.areas_of(np.flatnonzero(mesh.is_used)))) / 1000
+    return [outlines[n] for n in order], density[owner][order], f"Cells of about {significant(size, 2)} km"
+
+
 def _blocks(grid: Grid, cells: Array, tonnes: Array, block: int) -> tuple[tuple[Array, Array], Array]:
     """The corners (longitudes, latitudes) and t per km2 of each block of cells that holds any mass."""
     height, width = grid.shape
     rows, columns = np.divmod(cells[tonnes != 0], width)
+    rows, columns = grid.lat.ranks[rows], grid.lon.ranks[columns]
     firsts, owner = np.unique(rows // block * block * width + columns // block * block, return_inverse=True)
     first_row, first_column = np.divmod(firsts, width)
     last_row, last_column = np.minimum(first_row + block, height) - 1, np.minimum(first_column + block, width) - 1
-    lat = np.column_stack([grid.lat.bounds[first_row, 0], grid.lat.bounds[last_row, 1]])
-    lon = np.column_stack([grid.lon.bounds[first_column, 0], grid.lon.bounds[last_column, 1]])
+    lat = grid.lat.edges[np.column_stack([first_row, last_row + 1])]
+    lon = grid.lon.edges[np.column_stack([first_column, last_column + 1])]
     km2 = np.abs(np.diff(np.sin(np.radians(lat))) * np.diff(np.radians(lon)))[:, 0] * (EARTH_RADIUS / 1000) ** 2
     density = np.bincount(owner, tonnes[tonnes != 0], len(firsts)) / km2
     lon = lon - 360 * np.floor((lon.min(axis=1, keepdims=True) + 180) / 360)
