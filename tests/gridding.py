@@ -45,10 +45,18 @@ def cdo_tonnes(path):
     return float(cdo("outputf,%.10g", "-fldint", "-selname,waste_deposited", path)) * 365 * 86.4
 
 
-def assert_cf(*files):
+def _checked(files):
     checker = Path(sys.executable).with_name("compliance-checker")
-    done = subprocess.run([checker, "--test=cf:1.8", *files], capture_output=True, text=True)
+    return subprocess.run([checker, "--test=cf:1.8", *files], capture_output=True, text=True)
+
+
+def assert_cf(*files):
+    done = _checked(files)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def cf_remarks(*files):
+    return [line for line in _checked(files).stdout.splitlines() if line.startswith("* ")]
 
 
 def gaussian(rows=96):

@@ -44,6 +44,10 @@ class Mesh:
     def is_masked(self) -> bool:
         return not self.is_used.all()
 
+    @cached_property
+    def is_global(self) -> bool:
+        return not self.is_masked and bool(self.areas.sum() > 0.999 * 4 * np.pi * EARTH_RADIUS**2)
+
     def areas_of(self, cells: Array) -> Array:
         return self.areas[cells]
 
@@ -136,7 +140,8 @@ def mesh_of(
         for corner in range(1, own.shape[1]):
             own[:, corner] = np.where(is_known[:, corner], own[:, corner], own[:, corner - 1])
         own[lacks_corners] = 0
-    y = np.clip(y, -90, 90)
+    # Single precision stops metres short of a pole, which would leave a hole there.
+    y = np.where(np.abs(y) > 89.9999, np.copysign(90, y), y)
 
     batches = [_measure(x[n : n + _BATCH], y[n : n + _BATCH]) for n in range(0, lon.size, _BATCH)]
     middles, radii, areas, is_tangled = (np.concatenate(own, axis=-1) for own in zip(*batches, strict=True))

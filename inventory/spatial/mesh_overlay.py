@@ -13,37 +13,48 @@ from inventory.spatial.mesh import Mesh
 from inventory.spatial.rasters import Raster
 
 _BOXES, _OUTLINES = 100_000, 5_000  # at a time
-# Rounded corners, and rows with different numbers of cells, leave cracks and overlaps between cells. A crack is up to
-# this share of a cell's width, and so many degrees, and cracks hold up to this share of a region.
-_CRACK, _WIDEST_CRACK, _MOST_IN_CRACKS = 0.005, 0.01, 0.01
+# Rounded corners, and rows with different numbers of cells, leave cracks and overlaps of up to this share of a cell's
+# width. The rim of a mesh must not pass for a crack, so with a rim the degrees and a region's share are limited too.
+_CRACK, _WIDEST_CRACK, _MOST_IN_CRACKS = 0.01, 0.01, 0.01
 _ROUNDING = 1e-9
 
 
 def amounts_in_cells(mesh: Mesh, shape: shapely.Geometry, raster: Raster | None) -> tuple[Array, Array]:
     """Cell numbers, or OUTSIDE, and the amount of the proxy within both the shape and each."""
     parts, _ = polygons_of(np.array([shape]))
-    found = [(np.zeros(0, int), np.zeros(0))]
     if not (total := amounts_within(parts, raster).sum()):
-        return found[0]
+        return np.zeros(0, int), np.zeros(0)
     shapely.prepare(parts)
+    cells, amounts = _overlay(mesh, parts, raster)
+    lacking = 1 - amounts.sum() / total
+    if lacking < -_MOST_IN_CRACKS and _overlay(mesh, parts, raster, narrowed=True)[1].sum() > total * (1 + _ROUNDING):
+        point = shape.representative_point()
+        raise InputError(
+            f"{mesh.place}: cells overlap in the region round {point.x:.1f}° E, {point.y:.1f}° N, so "
+            f"{-100 * lacking:.3g}% of it would count twice. Drop the halo, or mend the corners."
+        )
+    if lacking < _ROUNDING:
+        return cells, amounts
+    if not ((lacking < _MOST_IN_CRACKS or mesh.is_global) and _covers_but_for_cracks(mesh, parts)):
+        return np.append(cells, OUTSIDE), np.append(amounts, lacking * total)
+    if len(cells):
+        return cells, amounts
+    return cells_at(mesh, *shapely.get_coordinates(shape.representative_point()).T), np.array([total])
+
+
+def _overlay(mesh: Mesh, parts: Array, raster: Raster | None, *, narrowed: bool = False) -> tuple[Array, Array]:
+    found = [(np.zeros(0, int), np.zeros(0))]
     for cells in _cells_near(mesh, parts, raster):
         outlines = mesh.outlines(cells)
+        if narrowed:
+            outlines = shapely.buffer(outlines, -_crack(mesh, cells))
         part, cell = shapely.STRtree(outlines).query(parts, "intersects")
         pieces = outlines[cell]
         cut = ~shapely.contains_properly(parts[part], pieces)
         pieces[cut] = shapely.intersection(pieces[cut], parts[part[cut]])
         found.append((cells[cell], amounts_within(pieces, raster)))
     cells, amounts = map(np.concatenate, zip(*found, strict=True))
-    cells, amounts, lacking = cells[amounts > 0], amounts[amounts > 0], 1 - amounts.sum() / total
-    if lacking < -_MOST_IN_CRACKS:
-        point = shape.representative_point()
-        raise InputError(
-            f"{mesh.place}: cells overlap in the region round {point.x:.1f}° E, {point.y:.1f}° N, so "
-            f"{-100 * lacking:.3g}% of it would count twice. Drop the halo, or mend the corners."
-        )
-    if lacking < _ROUNDING or (lacking < _MOST_IN_CRACKS and _covers_but_for_cracks(mesh, parts)):
-        return cells, amounts
-    return np.append(cells, OUTSIDE), np.append(amounts, lacking * total)
+    return cells[amounts > 0], amounts[amounts > 0]
 
 
 def cells_at(mesh: Mesh, lon: Array, lat: Array) -> Array:
@@ -59,7 +70,7 @@ def cells_at(mesh: Mesh, lon: Array, lat: Array) -> Array:
 
 
 def _cells_near(mesh: Mesh, shapes: Array, raster: Raster | None) -> Iterator[Array]:
-    """In batches, the cells whose boxes meet the shapes and hold some of the raster."""
+    """In batches, the cells whose boxes meet the shapes and may hold some of the raster."""
     if not len(shapes):
         return
     west, south, east, north = shapely.total_bounds(shapes)
@@ -67,13 +78,11 @@ def _cells_near(mesh: Mesh, shapes: Array, raster: Raster | None) -> Iterator[Ar
     in_band, found = mesh.is_used & (bottom <= north) & (top >= south), [np.zeros(0, int)]
     for turn in (0, 360):
         near = np.flatnonzero(in_band & (left <= east + turn) & (right >= west + turn))
+        if raster is not None:
+            near = near[raster.may_fill(*mesh.boxes[:, near])]
         for cells in _batches(near, _BOXES):
             boxes = shapely.box(left[cells] - turn, bottom[cells], right[cells] - turn, top[cells])
-            met = np.unique(shapely.STRtree(boxes).query(shapes, "intersects")[1])
-            for own in _batches(met, _OUTLINES):
-                if raster is not None:
-                    own = own[amounts_within(shapely.clip_by_rect(boxes[own], -180, -90, 180, 90), raster) > 0]
-                found.append(cells[own])
+            found.append(cells[shapely.STRtree(boxes).query(shapes, "intersects")[1]])
     yield from _batches(np.unique(np.concatenate(found)), _OUTLINES)
 
 
@@ -83,11 +92,12 @@ def _batches(numbers: Array, size: int) -> Iterator[Array]:
 
 def _crack(mesh: Mesh, cells: Array) -> float:
     """In degrees."""
-    return min(_CRACK * np.degrees(np.sqrt(np.median(mesh.areas[cells])) / EARTH_RADIUS), _WIDEST_CRACK)
+    width = _CRACK * float(np.degrees(np.sqrt(np.median(mesh.areas[cells])) / EARTH_RADIUS))
+    return width if mesh.is_global else min(width, _WIDEST_CRACK)
 
 
 def _covers_but_for_cracks(mesh: Mesh, parts: Array) -> bool:
     for cells in _cells_near(mesh, parts, None):
-        widened = shapely.buffer(mesh.outlines(cells, _CRACK / 10), _crack(mesh, cells), join_style="mitre")
+        widened = shapely.buffer(mesh.outlines(cells, _CRACK / 20), _crack(mesh, cells), join_style="mitre")
         parts, _ = polygons_of(shapely.difference(parts, shapely.union_all(widened)))
     return not len(parts)

@@ -23,7 +23,7 @@ from inventory.spatial.model_coordinates import (
 from inventory.words import listing
 
 ROTATED = "rotated_latitude_longitude"
-MOST_ASTRAY = 0.1  # of a cell's width: between a file's centres, and those that its projection gives
+_MOST_ASTRAY = 0.1  # of a cell's width: between a file's centres, and those that its projection gives
 _POLE = ("grid_north_pole_longitude", "grid_north_pole_latitude")
 _METRES = dict.fromkeys(["m", "meter", "meters", "metre", "metres"], 1) | {"km": 1000}
 Pair = tuple[xr.DataArray, xr.DataArray]
@@ -114,7 +114,8 @@ def mesh_on_map(path: Path, dims: tuple[str, ...], crs: pyproj.CRS, x: Axis, y: 
 
 def check_centres(mesh: Mesh, centres: list[Array], source: str) -> None:
     apart = np.linalg.norm(unit_vectors(*centres) - unit_vectors(mesh.lon, mesh.lat), axis=0).ravel() * EARTH_RADIUS
-    if (apart > MOST_ASTRAY * np.sqrt(mesh.areas)).any():
+    # Single precision puts a few of WRF's centres hundreds of metres out.
+    if np.mean(apart > _MOST_ASTRAY * np.sqrt(mesh.areas)) > 0.05:
         raise InputError(
             f"{mesh.place} has no corners, and by {source} its cells lie up to {np.nanmax(apart) / 1000:,.1f} km from "
             "its own longitudes and latitudes. Add the corners, or correct the projection."

@@ -2,8 +2,10 @@
 
 import re
 import warnings
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -24,9 +26,11 @@ FINEST = 0.01
 # Usual marks of a gap: a row of nines, or the top of an integer type.
 _MARKER = re.compile("|".join(["9{3,}", *(str(2**bits - less) for bits in (7, 8, 15, 16, 31, 32) for less in (1, 2))]))
 _HUGE, _NO_AMOUNT = 1e9, 1e30
+_BLOCKS = 1000  # along a side
 
 
-class Raster(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Raster:
     """A density on a grid of its own. It is zero where there is no data."""
 
     grid: Grid
@@ -37,6 +41,27 @@ class Raster(NamedTuple):
         """By (lat, lon)."""
         rows, columns = self.grid.lat.find(lat), self.grid.columns(lon)
         return self.values[np.ix_(rows, columns)] * np.outer(rows >= 0, columns >= 0)
+
+    def may_fill(self, west: Array, south: Array, east: Array, north: Array) -> Array:
+        """Whether each box meets a block of pixels that holds anything. Most of a sparse proxy is ruled out so."""
+        lon, lat, counts = self._filled_blocks
+        bottom, top = np.searchsorted(lat[1:], south), np.searchsorted(lat[:-1], north, "right")
+        found, turns = np.zeros(len(west), bool), np.floor((west - lon[0]) / 360)
+        for shift in (360 * turns, 360 * (turns + 1)):
+            left, right = np.searchsorted(lon[1:], west - shift), np.searchsorted(lon[:-1], east - shift, "right")
+            found |= counts[top, right] - counts[top, left] > counts[bottom, right] - counts[bottom, left]
+        return found
+
+    @cached_property
+    def _filled_blocks(self) -> tuple[Array, Array, Array]:
+        """The edges of the blocks, and the number of filled ones to the south-west of each corner."""
+        filled, edges = self.values > 0, []
+        for dimension, axis in enumerate((self.grid.lat, self.grid.lon)):
+            starts = np.arange(0, len(axis.centres), -(-len(axis.centres) // _BLOCKS))
+            rising = np.flip(filled, dimension) if axis.centres[0] > axis.centres[-1] else filled
+            filled = np.logical_or.reduceat(rising, starts, axis=dimension)
+            edges.append(np.append(axis.edges[starts], axis.edges[-1]))
+        return edges[1], edges[0], np.pad(filled.cumsum(axis=0).cumsum(axis=1), (1, 0))
 
 
 def read_raster(path: Path, findings: Findings, *, counts: bool = False) -> Raster:

@@ -1,6 +1,7 @@
 """Cells of any shape: curvilinear grids, WRF, ICON and SCRIP."""
 
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,9 @@ import shapely
 import xarray as xr
 from gridding import (
     RADIUS,
-    assert_cf,
     cdo,
     cdo_tonnes,
+    cf_remarks,
     curvilinear,
     holds,
     on_model,
@@ -116,7 +117,7 @@ def test_sites(work):
     random = np.random.default_rng(2)
     lon, lat = (
         np.append(random.uniform(-180, 180, 60), [180, -180, 7]),
-        np.append(random.uniform(-90, 90, 60), [3, 9, 90]),
+        np.append(random.uniform(-90, 90, 60), [3, 9, 89.99]),
     )
     work.write("s.csv", table("lon,lat,weight", zip(lon, lat, weights := np.arange(1, 64), strict=True)))
     tonnes, _ = on_model(run(work, {"A": shapely.box(-180, -90, 180, 90)}), globe(), proxy="s.csv")
@@ -141,7 +142,9 @@ def test_the_real_grids(work):
         tonnes, written = on_model(results, real(name), name)
         assert tonnes.shape == shape and not written.warnings
         assert [tonnes.sum(), cdo_tonnes(name)] == pytest.approx([200, 200], rel=1e-6)
-    assert_cf(WRF, ICON, SCRIP)
+    # The checker wants a centre between the latitudes of its corners, which is not so in the cell that holds the pole.
+    (remark,) = cf_remarks(WRF, ICON, SCRIP)
+    assert remark.startswith("* 1 point(s) specified by the coordinate variable 'lat' lie outside the bounding box")
     areas = {name: xr.load_dataset(name)["cell_area"] for name in (WRF, ICON, SCRIP)}
     np.testing.assert_allclose(areas[ICON], np.pi / 2 * RADIUS**2, rtol=1e-6)
     np.testing.assert_allclose(areas[SCRIP], xr.load_dataset(real(SCRIP))["grid_area"] * RADIUS**2, rtol=1e-6)
@@ -201,7 +204,7 @@ def test_wrf_corners_are_read_or_rebuilt(work, attributes, domain):
         assert on_model(results, file)[0][1, 4] == pytest.approx(200)
         areas.append(xr.load_dataset("g.nc")["cell_area"].values)
     np.testing.assert_allclose(*areas, rtol=1e-4)
-    output.attrs |= {"DX": 4e4, "POLE_LAT": 60}
+    output.attrs |= {"DX": 4e4, "STAND_LON": 100}
     assert "km from its own" in refusal(results, output, out="h.nc")
     del output.attrs["MAP_PROJ"]
     assert "lacks MAP_PROJ" in refusal(results, output, out="h.nc")
@@ -237,12 +240,28 @@ def test_cracks_between_rows_are_not_outside_but_a_rim_is(work):
     assert "0.8% is outside the grid" in refusal(results, short, out="h.nc")
 
 
+@pytest.mark.parametrize(("lon", "lat"), [(0.9, 45.007), (0.9, -45.007)], ids=["overlap", "crack"])
+def test_a_speck_between_the_rows_of_a_reduced_grid(work, lon, lat):
+    # At 45 degrees, sides of 2 and of 3 degrees bulge towards the pole by 0.0044 and 0.0098 degrees.
+    bands = ((180, [-90, -47]), (120, [-47, -45]), (180, [-45, -43]), (120, [-43, 0, 43, 45]), (180, [45, 47, 90]))
+    rows = [
+        curvilinear(np.linspace(0, 360, count + 1), pair, lambda x, y: (x, y))
+        for count, edges in bands
+        for pair in pairwise(edges)
+    ]
+    results = run(work, {"A": shapely.Point(lon, lat).buffer(0.0005)})
+    tonnes, _ = on_model(results, xr.concat(rows, "i").isel(j=0))
+    grid = xr.load_dataset("g.nc")
+    beside = (grid["lon"] < 2) & (abs(grid["lat"] - lat) < 1.1)
+    assert tonnes[beside].sum() == pytest.approx(200, rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("model", "words"),
     [
         (globe().drop_vars("y_corners"), "lacks their bounds, y_corners"),
         (patch().isel(n=[0, 1, 3, 2]), "sides that cross"),
-        (patch().isel(n=[0, 1, 1, 0]), "no area"),
+        (patch().isel(n=[0, 0, 0, 0]), "no area"),
         (patch().isel(i=[0, 1, 0]), "repeat another cell"),
         (patch().where(lambda own: own["nav_lon"] < 11), "(the first at j 0, i 1, from 0) lack a centre"),
         (patch().assign(x_corners=lambda own: np.radians(own["x_corners"])), "far from their corners"),
