@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from inventory.tasks.run import compute, run, save
     from inventory.tasks.sensitivity import sensitivity
     from inventory.tasks.simulate import decay, simulate
+    from inventory.tasks.uncertainty import draws, uncertainty
     from inventory.validation import validate
 
 # Imported on first use, so that `import inventory` and `inventory --help` answer at once.
@@ -36,6 +37,7 @@ _HOMES = {
     "compute": "tasks.run",
     "decay": "tasks.simulate",
     "draw_map": "tasks.map",
+    "draws": "tasks.uncertainty",
     "export": "tasks.export",
     "footprint": "per_tonne.life_cycle.tasks",
     "grid": "tasks.grid",
@@ -52,6 +54,7 @@ _HOMES = {
     "simulate": "tasks.simulate",
     "steady_state": "per_tonne.storage.tasks",
     "storage": "per_tonne.storage.tasks",
+    "uncertainty": "tasks.uncertainty",
     "validate": "validation",
 }
 __all__ = [
@@ -65,6 +68,7 @@ __all__ = [
     "compute",
     "decay",
     "draw_map",
+    "draws",
     "export",
     "footprint",
     "grid",
@@ -81,6 +85,7 @@ __all__ = [
     "simulate",
     "steady_state",
     "storage",
+    "uncertainty",
     "validate",
 ]
 
