@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from inventory.cli import grids, lab, materials, projects, results, start
+from inventory.cli import grids, lab, materials, projects, results, start, uncertainty
 from inventory.errors import BalanceError, InputError
 from inventory.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for commands in (start, projects, results, grids, materials, lab):
+for commands in (start, projects, uncertainty, results, grids, materials, lab):
     app.add_typer(commands.app)
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import inventory
-from inventory.cli.console import ResultsArgument, Variable, show_files, show_frame, show_table
+from inventory.cli.console import ResultsArgument, Variable, show_files, show_frame, show_table, year_span
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -61,13 +61,16 @@ def draw_map(
 @app.command()
 def export(
     results: ResultsArgument,
-    format: Annotated[str, typer.Option(help="crt, iamc, primap2 or xlsx.")],
+    format: Annotated[str, typer.Option(help="crt, formulas, iamc, primap2 or xlsx.")],
     out: Annotated[Path, typer.Option(help="The file to write.")],
     year: Annotated[int | None, typer.Option(help="The year of the crt tables. [default: the last]")] = None,
-    region: Annotated[str, typer.Option(help="A region or group, for crt and xlsx.")] = "total",
+    years: Annotated[str | None, typer.Option(metavar="A-B", help="A crt workbook for each of these years.")] = None,
+    region: Annotated[
+        str, typer.Option(help="A region or group for crt and xlsx, or a region for formulas.")
+    ] = "total",
 ) -> None:
     """Write the results for the UNFCCC's tables, for other tools, or for a reviewer."""
-    show_files(inventory.export(results, out, format=format, year=year, region=region))
+    show_files(inventory.export(results, out, format=format, year=year, years=year_span(years), region=region))
 
 
 @app.command()
@@ -77,10 +80,14 @@ def compare(
     variable: Annotated[
         list[str] | None, typer.Option(help="Repeat it for more. [default: stock, rate, methane]")
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="A .csv file for the whole table, by year and region.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="A .csv file for the whole table, or an .xlsx file for the UNFCCC's Table 8.")
+    ] = None,
+    year: Annotated[int | None, typer.Option(help="The year of Table 8. [default: the last of both runs]")] = None,
+    region: Annotated[str, typer.Option(help="A region or group, for Table 8.")] = "total",
 ) -> None:
     """Explain the change between two runs by activity data, parameters and method."""
-    table = inventory.compare(old, new, variables=variable or (), out=out)
+    table = inventory.compare(old, new, variables=variable or (), out=out, year=year, region=region)
     for change in table.attrs["changes"]:
         print(change)
     for name, rows in table[table["difference"].ne(0) | table[table.attrs["causes"]].any(axis=1)].groupby(

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import inventory
+from inventory.errors import InputError
 from inventory.words import listing
 
 app = typer.Typer()
@@ -15,8 +16,15 @@ app = typer.Typer()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The new project's folder.")],
     template: Annotated[str, typer.Option("--from", metavar="NAME", help="The ready project to copy.")] = "example",
+    from_crt: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE...", help="A party's reporting workbooks, one for each year.")
+    ] = None,
+    # An option takes one word, so the rest of --from-crt's files arrive here.
+    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
 ) -> None:
-    """Start a project from a copy of a ready one."""
-    files = inventory.init(folder, template=template)
+    """Start a project from a copy of a ready one, or from the Common Reporting Tables of earlier years."""
+    if more and not from_crt:
+        raise InputError(f"init takes one folder, and {listing(more)} follows it. Put --from-crt before workbooks.")
+    files = inventory.init(folder, template=template, from_crt=[*from_crt, *(more or [])] if from_crt else None)
     print(f"Wrote {folder}: {listing(file.relative_to(folder) for file in files)}")
     print(f"Edit its files, then: inventory check {folder}, and: inventory run {folder}")

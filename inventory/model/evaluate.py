@@ -76,22 +76,32 @@ def resolve(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> dict[str, A
 
 def evaluate(plan: Plan, lookup: Lookup, dtype: type = np.float64, errors: Sequence[Error] = ()) -> Flows:
     """The flows of all site types together, by (year, component, case). `errors` are those of one region's gaps."""
+    by_site_type = any(error.target.site_type is not None for error in _of("factor", errors))
+    if len(plan.sites.types) > 1 and differ_only_in_mcf(plan) and not by_site_type:
+        # Every flow is linear in the MCF, so its mean gives the sum over site types for the price of one.
+        p = {name: cube for name, cube in _parameters(plan, lookup, dtype, errors).items() if name not in plan.metered}
+        if "mcf" in p:
+            p["mcf"] = sum_site_types(p["mcf"] * site_shares(plan, lookup, dtype))[None]
+        flows = simulate(plan.model, _before_split(plan, lookup, dtype, errors), p, UNSPLIT)
+    else:
+        flows = evaluate_site_types(plan, lookup, dtype, errors)
+    return {name: sum_site_types(flow) for name, flow in flows.items()}
+
+
+def evaluate_site_types(plan: Plan, lookup: Lookup, dtype: type = np.float64, errors: Sequence[Error] = ()) -> Flows:
+    """The flows before site types are summed."""
+    waste = deposits(plan, lookup, dtype, errors)
+    return simulate(plan.model, waste, _parameters(plan, lookup, dtype, errors), plan.sites)
+
+
+def _parameters(plan: Plan, lookup: Lookup, dtype: type, errors: Sequence[Error]) -> dict[str, Array]:
     p = resolve(plan, lookup, dtype)
     # The use of recovered gas changes no total.
     p.pop("energy_fraction", None)
     for name in plan.metered:
         own = [error for error in _of("meter", errors) if error.target.name == scale_of(name)]
         p[name] = with_errors(p[name], own, (len(plan.sites.meters), len(plan.years), 1), {})
-    by_site_type = any(error.target.site_type is not None for error in _of("factor", errors))
-    if len(plan.sites.types) > 1 and differ_only_in_mcf(plan) and not by_site_type:
-        # Every flow is linear in the MCF, so its mean gives the sum over site types for the price of one.
-        p = {name: cube for name, cube in p.items() if name not in plan.metered}
-        if "mcf" in p:
-            p["mcf"] = sum_site_types(p["mcf"] * site_shares(plan, lookup, dtype))[None]
-        flows = simulate(plan.model, _before_split(plan, lookup, dtype, errors), p, UNSPLIT)
-    else:
-        flows = simulate(plan.model, deposits(plan, lookup, dtype, errors), p, plan.sites)
-    return {name: sum_site_types(flow) for name, flow in flows.items()}
+    return p
 
 
 def differ_only_in_mcf(plan: Plan) -> bool:

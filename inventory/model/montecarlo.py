@@ -91,6 +91,11 @@ def _twins(plan: Plan, draws: int) -> int:
     return min(draws, TWINS) if plan.gaps else 0
 
 
+def chunk_size(plan: Plan) -> int:
+    """How many draws of one region are worked out together."""
+    return max(CHUNK_CELLS // (len(plan.years) * len(plan.components)), 256)
+
+
 def workers_within(plan: Plan, draws: int, memory_gb: float, wanted: int) -> int:
     """How many blocks may be at work at once under the memory budget."""
     _, years, components, _ = plan.shape
@@ -132,7 +137,7 @@ def monte_carlo(
     for group, members in groups.items():
         for region in members:
             membership[region].groups.append(group)
-    chunk = chunk_draws or max(CHUNK_CELLS // (len(plan.years) * len(plan.components)), 256)
+    chunk = chunk_draws or chunk_size(plan)
     outcome, by_component, by_group = Outcome(), _Sums(), defaultdict[str, _Sums](_Sums)
     by_part = {name: _Sums() for name in regional}
     twins = _twins(plan, draws)

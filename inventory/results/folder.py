@@ -5,6 +5,7 @@ move in, with the record last. If that is cut short, `recover` puts the old ones
 """
 
 import json
+import logging
 import os
 import shutil
 import tempfile
@@ -17,7 +18,7 @@ from inventory.errors import InputError
 from inventory.results.provenance import sha256
 from inventory.words import listing
 
-RECORD = "run.json"
+RECORD, REGIONS = "run.json", "regions.csv"
 _STAGING, _ASIDE, _JOURNAL = ".inventory-new-", ".inventory-old", "journal.json"
 
 
@@ -32,12 +33,21 @@ def staging(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
         raise InputError(f"{folder} can't be written to: {error.strerror}. Choose another --out.") from None
     try:
         yield new
+        _spare_own_regions(folder, new)
         record["outputs"] = {p.relative_to(new).as_posix(): sha256(p) for p in sorted(new.rglob("*")) if p.is_file()}
         (new / RECORD).write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
         _swap(folder, new, [*record["outputs"], RECORD])
     finally:
         recover(folder)
         shutil.rmtree(new, ignore_errors=True)
+
+
+def _spare_own_regions(folder: Path, new: Path) -> None:
+    """Users have tables called regions.csv too, and results open without ours, so it gives way."""
+    if os.path.lexists(folder / REGIONS) and REGIONS not in _last_outputs(folder):
+        (new / REGIONS).unlink(missing_ok=True)
+        message = "warning: %s is not a run's, so it is kept. Move it to get the run's table of regions."
+        logging.getLogger("inventory").warning(message, folder / REGIONS)
 
 
 def _last_outputs(folder: Path) -> dict[str, str]:

@@ -10,10 +10,10 @@ import xarray as xr
 
 from inventory.errors import InputError
 from inventory.results.cubes import write_cube
-from inventory.results.folder import RECORD, recover
+from inventory.results.folder import RECORD, REGIONS, recover
 from inventory.results.results import Results
 from inventory.spatial.boundaries import read_shapes
-from inventory.tables.write import guard, unguard
+from inventory.tables.write import guard, unguard, write_csv
 from inventory.version import FORMAT
 
 _CUBES = {"data": "results.nc", "inflows": "inflows.nc", "parameters": "parameters.nc"}
@@ -36,6 +36,7 @@ def write_data(results: Results, folder: Path) -> None:
         write_cube(getattr(results, attribute), folder / name)
     for attribute, name in _TABLES.items():
         write_frame(getattr(results, attribute), folder / name)
+    write_csv(folder / REGIONS, ["code", "name", "groups"], _regions(results))
     if results._split is not None:
         write_cube(results._split, folder / _SPLIT)
     if results.gap_shares is not None:
@@ -44,10 +45,21 @@ def write_data(results: Results, folder: Path) -> None:
         (folder / _SHAPES).write_text(results._own_shapes.reset_index().to_json(drop_id=True), encoding="utf-8")
 
 
+def _regions(results: Results) -> list[tuple[str, str, str]]:
+    groups: dict[str, list[str]] = {code: [] for code in results.labels}
+    for group, members in results.record["groups"].items():
+        for code in members:
+            groups[code].append(group)
+    return [(code, name, "|".join(groups[code])) for code, name in results.labels.items()]
+
+
 def refuse_run_files(paths: Iterable[Path]) -> None:
     """No export or grid may take the place of a file that results are read from."""
     for path in paths:
-        if path.name in (*_CUBES.values(), *_TABLES.values(), _SPLIT, _GAPS) and (path.parent / RECORD).exists():
+        if (
+            path.name in (*_CUBES.values(), *_TABLES.values(), _SPLIT, _GAPS, REGIONS)
+            and (path.parent / RECORD).exists()
+        ):
             raise InputError(f"{path} is part of a run's results. Choose another --out.")
 
 

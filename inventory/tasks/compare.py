@@ -10,9 +10,12 @@ import pandas as pd
 from inventory.errors import InputError
 from inventory.model.attribution import attribute
 from inventory.model.decay import Array
+from inventory.model.flows import CARBON_PER_CO2
 from inventory.model.site_types import SiteAxis, in_order
-from inventory.model.variables import CO2E, VARIABLES, unit_of
+from inventory.model.variables import CO2E, VARIABLES, gwp_label, unit_of
 from inventory.publish.amounts import HEADLINE
+from inventory.publish.exports.crt import KT, party
+from inventory.publish.exports.recalculation import Recalculation, write_recalculation
 from inventory.results.folder import replacing
 from inventory.results.inputs import meters, run_on_axes
 from inventory.results.results import Results
@@ -23,18 +26,43 @@ from inventory.tasks.open import open_results
 Source = str | os.PathLike[str] | Results
 # What the stored inputs, run again by this release, do not explain.
 RELEASE = "release"
+STORED = "stable_carbon_stock"
 
 
 def compare(
-    old: Source, new: Source, *, variables: Sequence[str] = (), out: str | os.PathLike[str] | None = None
+    old: Source,
+    new: Source,
+    *,
+    variables: Sequence[str] = (),
+    out: str | os.PathLike[str] | None = None,
+    year: int | None = None,
+    region: str = TOTAL,
 ) -> pd.DataFrame:
     """Old and new values by variable, region and year, and one column for each cause of the difference.
 
-    `attrs["causes"]` names those columns, which sum to `difference`. With `out` the table is written as CSV.
+    `attrs["causes"]` names those columns, which sum to `difference`. An `out` that ends in .csv gets this table.
+    One that ends in .xlsx gets the UNFCCC's Table 8 for `region` and `year`, by default the last that both runs have.
     """
+    suffix = None if out is None else Path(out).suffix.lower()
+    if suffix not in (None, ".csv", ".xlsx"):
+        raise InputError(f"{out}: the table is written as CSV or as a workbook. End its name in .csv or .xlsx.")
+    if (year or region != TOTAL) and suffix != ".xlsx":
+        raise InputError("A year and a region are for --out FILE.xlsx. The CSV table has all of them.")
     runs = open_results(old), open_results(new)
     names = [variables] if isinstance(variables, str) else list(dict.fromkeys(variables))
     names = names or [name for name in HEADLINE if all(name in run.data for run in runs)]
+    table = _compared(runs, names)
+    if out is not None:
+        refuse_run_files([path := Path(out)])
+        with replacing(path) as folder:
+            if suffix == ".csv":
+                write_frame(table, folder / path.name)
+            else:
+                write_recalculation(_recalculation(runs, year, region), folder / path.name)
+    return table
+
+
+def _compared(runs: tuple[Results, Results], names: list[str]) -> pd.DataFrame:
     first, last = max(run.years[0] for run in runs), min(run.years[-1] for run in runs)
     if first > last:
         raise InputError("The two runs have no year in common. Compare runs whose years overlap.")
@@ -75,13 +103,30 @@ def compare(
         table.loc[table["variable"] == CO2E, "unit"] = "; ".join(
             dict.fromkeys(unit_of(CO2E, run.record["settings"]["gwp"]) for run in runs)
         )
-    if out is not None:
-        if (path := Path(out)).suffix.lower() != ".csv":
-            raise InputError(f"{path}: the table is written as CSV. End its name in .csv.")
-        refuse_run_files([path])
-        with replacing(path) as folder:
-            write_frame(table, folder / path.name)
     return table
+
+
+def _recalculation(runs: tuple[Results, Results], year: int | None, region: str) -> Recalculation:
+    old, new = runs
+    for run in runs:
+        run.require_gas("The recalculation table as .xlsx")
+    code = new.checked_region(region)
+    if code != TOTAL and set(old.members(old.checked_region(code))) != set(new.members(code)):
+        raise InputError(f"{code} has other members in the two runs. Choose the total, or one region.")
+    table = _compared(runs, [CO2E, STORED])
+    rows = table[table["region"].isin([TOTAL] if code == TOTAL else new.members(code))]
+
+    def by_year(name: str) -> pd.DataFrame:
+        causes = rows[rows["variable"] == name].groupby("year")[table.attrs["causes"]].sum()
+        values = {key: run.series(name, code)["value"] for key, run in zip(("old", "new"), runs, strict=True)}
+        return pd.DataFrame(values).sort_index().join(causes.loc[:, causes.any()]) / KT
+
+    labels = [gwp_label(run.record["settings"]["gwp"]) for run in runs]
+    notes = [f"CO2 equivalents by {', and in the latest submission by '.join(dict.fromkeys(labels))}."]
+    notes += ["5.F.1 is all stable biogenic carbon so far, as CO2. It is a memo item, and no part of a national total."]
+    notes += [f"Changed: {'; '.join(changes)}."] if (changes := table.attrs["changes"]) else []
+    year = new.checked_year(year) if year else int(table["year"].max())
+    return Recalculation(by_year(CO2E), by_year(STORED) / CARBON_PER_CO2, year, new.name, party(new, code), notes)
 
 
 def _table(variable: str, columns: dict[str, Array], regions: list[object], years: list[int]) -> pd.DataFrame:

@@ -57,7 +57,7 @@ def run_draws(
             progress(done, len(plan.regions))
 
     advance(0)
-    with _cluster(scheduler) if scheduler else _threads(settings.workers) as (executor, count):
+    with _cluster(scheduler) if scheduler else threads(settings.workers) as (executor, count):
         outcome = monte_carlo(
             plan,
             {} if part else project.groups,
@@ -74,7 +74,7 @@ def run_draws(
 
 
 @contextmanager
-def _threads(workers: int | None) -> Iterator[tuple[Executor, int]]:
+def threads(workers: int | None) -> Iterator[tuple[Executor, int]]:
     # NumPy releases the interpreter lock, and threads need no main guard in a user's script.
     executor = ThreadPoolExecutor(count := workers or cores())
     try:

@@ -1,34 +1,89 @@
 """Starting a new project."""
 
+import logging
 import os
 import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from inventory.errors import InputError
 from inventory.project.files import PROJECT_FILE, READY, ready_projects
+from inventory.project.from_crt import draft_project
 from inventory.project.layers import read_layers
-from inventory.words import listing, suggest
+from inventory.tables.crt import read_submission
+from inventory.tables.source import PathLike
+from inventory.tables.write import write_csv
+from inventory.words import listing, significant, suggest
 
 STARTER = "example"
 GAPS = "gaps = true                    # the intervals hold the error of the values that are filled in\n"
 
 
-def init(folder: str | os.PathLike[str], *, template: str = STARTER) -> list[Path]:
-    """Copy a ready project's files into a folder, and return them. No file is overwritten."""
+def init(
+    folder: PathLike, *, template: str = STARTER, from_crt: PathLike | Iterable[PathLike] | None = None
+) -> list[Path]:
+    """Start a project in a folder, and return its files. No file is overwritten.
+
+    It is a copy of a ready project, or is made from `from_crt`, a party's workbooks of the Common Reporting Tables.
+    What that takes for granted is in the project's `description`, and goes to the logger `inventory`.
+    """
+    if from_crt is not None:
+        if template != STARTER:
+            raise InputError("Both --from and --from-crt are given. Keep one.")
+        return _from_crt(Path(folder), [from_crt] if isinstance(from_crt, str | os.PathLike) else list(from_crt))
     if template not in ready_projects():
         raise InputError(f"No ready project is called '{template}'. {suggest(template, ready_projects())}")
     source, folder = READY / template, Path(folder)
     files = {folder / file.relative_to(source): file for file in sorted(source.rglob("*")) if file.is_file()}
+    with _new_project(folder, list(files)):
+        for target, file in files.items():
+            shutil.copyfile(file, target)
+    return list(files)
+
+
+@contextmanager
+def _new_project(folder: Path, files: list[Path]) -> Iterator[None]:
+    """Makes room for the files, which the block writes."""
     if taken := [target for target in files if os.path.lexists(target)]:
         raise InputError(f"{listing(taken)} would be overwritten. Choose a new folder.")
     try:
-        for target, file in files.items():
+        for target in files:
             target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, target)
+        yield
         _ask_for_gaps(folder / PROJECT_FILE)
     except OSError as error:
         raise InputError(f"{folder} can't be written to: {error.strerror}. Choose another folder.") from None
-    return list(files)
+
+
+def _from_crt(folder: Path, workbooks: list[PathLike]) -> list[Path]:
+    if not workbooks:
+        raise InputError("from_crt names no workbook. Give one for each year that was reported.")
+    draft = draft_project([read_submission(Path(path)) for path in workbooks])
+    files = [folder / name for name in (PROJECT_FILE, *draft.tables)]
+    with _new_project(folder, files):
+        (folder / PROJECT_FILE).write_text(draft.toml, encoding="utf-8", newline="\n")
+        for name, (header, *rows) in draft.tables.items():
+            write_csv(folder / name, header, rows)
+    for line in (*(f"assumed: {own}" for own in draft.assumptions), *_first_run(folder)):
+        logging.getLogger("inventory").warning("%s", line)
+    return files
+
+
+def _first_run(folder: Path) -> list[str]:
+    """How far defaults and assumptions leave the project from what was reported."""
+    from inventory.results.references import beside_references
+    from inventory.tasks.run import compute
+
+    try:
+        rows = beside_references(compute(folder, draws=0))
+    except InputError as error:
+        return [f"warning: the project does not run yet. {problem}" for problem in error.problems]
+    return [
+        f"warning: on these assumptions the project emits {significant(row['ours'] / 1e3)} kt of methane in "
+        f"{row['year']}, where {significant(row['value'] / 1e3)} kt were reported."
+        for row in rows[-1:]
+    ]
 
 
 def _ask_for_gaps(path: Path) -> None:

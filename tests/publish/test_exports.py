@@ -51,6 +51,24 @@ def test_crt_has_the_layout_of_the_italian_workbook(results):
                     assert np.sign(own) == np.sign(cell)
 
 
+def test_crt_for_several_years(work, results):
+    inventory.save(results, "out", skip="maps,report")
+    command = ("export", "out", "--format", "crt", "--out", "crt/t.xlsx", "--years")
+    assert "first year first" in work.refuses(*command, "2003-2001")
+    assert "no year 2005" in work.refuses(*command, "2003-2005")
+    assert "Keep one" in work.refuses(*command, "2001-2002", "--year", 2003)
+    work.succeeds(*command, "2001-2002")
+    sheets = {path.name: openpyxl.load_workbook(path)["Table5.A"] for path in (work.path / "crt").iterdir()}
+    found = {name: [sheet[at].value for at in ("H1", "C11", "C14")] for name, sheet in sheets.items()}
+    assert found == {"t-2001.xlsx": [2001, "NO", 2], "t-2002.xlsx": [2002, 2, "NO"]}
+
+
+def test_the_docs_list_our_iamc_names(results):
+    names = pd.read_csv(inventory.export(results, "iamc", format="iamc")[0])["Variable"]
+    page = (ROOT / "docs" / "compilers.md").read_text("utf-8").replace("\\|", "|")
+    assert len(names) and all(f"`{name}`" in page for name in names)
+
+
 def test_names_stay_text(results):
     sheet = openpyxl.load_workbook(inventory.export(results, "all", format="xlsx")[0])["Steps"]
     assert (sheet["A2"].value, sheet["A2"].data_type) == ("=A", "s")

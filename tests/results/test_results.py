@@ -34,6 +34,23 @@ def test_files_and_their_rows(work):
     assert inventory.open_results("out").series("waste_deposited", "=B")["value"].tolist() == [200] * 5
 
 
+def test_the_table_of_regions(work):
+    toml = HEAD + 'regions = "world"\n' + DEPOSITS + '[groups]\nG = ["KEN", "NAM"]\n"=H" = ["NAM", "FRA"]\n'
+    work.project(toml, deposits=deposits(["Kenya", "Namibia", "France", "Peru"]))
+    work.succeeds(*RUN, "--skip", "grids")
+    header, *rows = (work.path / "out/regions.csv").read_text().splitlines()
+    assert header == "code,name,groups"
+    assert sorted(rows) == ["FRA,France,'=H", "KEN,Kenya,G", "NAM,Namibia,G|=H", "PER,Peru,"]
+
+
+def test_a_users_own_table_of_regions_is_kept(work, caplog):
+    work.project()
+    theirs = work.write("out/regions.csv", "mine")
+    work.succeeds(*RUN)
+    work.succeeds(*RUN)
+    assert theirs.read_text() == "mine" and "is kept" in caplog.text
+
+
 def test_the_python_call_writes_nothing(work):
     work.project()
     before = snapshot(work.path)

@@ -1,9 +1,10 @@
 """The recalculation table."""
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
-from support import DEPOSITS, HEAD, IPCC, PARAMETERS, deposits
+from support import DEPOSITS, HEAD, IPCC, PARAMETERS, deposits, shared
 
 import inventory
 
@@ -64,3 +65,53 @@ def test_what_the_inputs_do_not_explain_is_put_down_to_the_release(work):
     old, new = work.compute(), work.compute()
     old.data["carbon_stock"] *= 1.01
     assert explained(old, new) == ["release"]
+
+
+@pytest.fixture
+def submissions(work):
+    """The later one has a tenth more waste in A, another GWP, and one more year."""
+    rows = "parameter,value\nk,0.1\ndoc,0.15\nmcf,1\n"
+    old = work.compute(f'{IPCC}gwp = "AR4"\n{DEPOSITS}', deposits=deposits("AB"), parameters=rows)
+    table = deposits("A", years=range(2000, 2006), value=lambda year: 110)
+    table += deposits("B", years=range(2000, 2006)).partition("\n")[2]
+    return old, work.compute(IPCC.replace("2004", "2005") + DEPOSITS, deposits=table, parameters=rows)
+
+
+def test_table_8_in_closed_form(submissions):
+    inventory.compare(*submissions, out="t8.xlsx", region="A", year=2003)
+    book = openpyxl.load_workbook("t8.xlsx", data_only=True)
+    sheet, methane = book["Table8s1"], 7.5 * (1 - np.exp(-0.3)) * 2 / 3 / 1000
+    figures = [25 * methane, 30.8 * methane, 5.8 * methane, 23.2]
+    assert sheet["E2"].value == 2003
+    assert [cell.value for cell in sheet[51][8:14]] == pytest.approx([*figures, "–", "–"])
+    assert [cell.value for cell in sheet[65][2:6]] == pytest.approx([0.11, 0.121, 0.011, 10])
+    years = {row[0]: row[1:] for row in book["5.A all years"].iter_rows(min_row=3, values_only=True)}
+    assert years[2003][:6] == pytest.approx([*figures, 2.65 * methane, 3.15 * methane])
+    assert (
+        years[2003][6] == "Due to GWP +0.00408; activity data +0.00343 kt." == sheet["B71"].value.removeprefix("5.A. ")
+    )
+    assert (years[2005][0], *years[2005][2:4]) == (None, "–", "–") and years[2005][1] > 0
+    assert openpyxl.load_workbook("t8.xlsx")["Table8s1"]["M51"].value == '=IF(COUNT(K51,C67)=2,100*K51/C67,"–")'
+
+
+def test_table_8_has_the_layout_of_the_italian_workbook(submissions):
+    inventory.compare(*submissions, out="t8.xlsx")
+    ours = openpyxl.load_workbook("t8.xlsx")["Table8s1"]
+    real = openpyxl.load_workbook(shared("third-party/world/italy-crt-2023.xlsx"), read_only=True)["Table8s1"]
+    theirs = list(real.iter_rows(max_row=65, max_col=14, values_only=True))
+    for cell in (*ours[7], *ours[8], *ours[9], *(ours[at] for at in ("B1", "C2", "B51", "B65"))):
+        text = theirs[cell.row - 1][cell.column - 1]
+        assert bool(text) == bool(cell.value), cell
+        assert "".join((text or "").split()).startswith("".join((cell.value or "").split()))
+
+
+def test_refusals(work, submissions):
+    for runs, options, words in (
+        (submissions, {"out": "t.csv", "year": 2003}, "are for --out FILE.xlsx"),
+        (submissions, {"out": "t.xlsx", "year": 2010}, "no year 2010"),
+        (submissions, {"out": "t.ods"}, ".csv or .xlsx"),
+        ([work.compute()] * 2, {"out": "t.xlsx"}, "needs methane"),
+    ):
+        with pytest.raises(inventory.InputError, match=words):
+            inventory.compare(*runs, **options)
+    assert not list(work.path.glob("t.*"))

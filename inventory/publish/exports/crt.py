@@ -1,6 +1,6 @@
 """Table 5.A and the memo items of Table 5, in the cells where the UNFCCC's Common Reporting Tables have them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -15,6 +15,7 @@ from inventory.model.variables import FLARED, FOR_ENERGY, gwp_label
 from inventory.publish.exports.sheets import add_sheet
 from inventory.results.results import Results
 from inventory.results.site_types import ELSEWHERE
+from inventory.tables.names import TOTAL
 
 KT = 1e3
 # Each row of Table 5.A, and its category.
@@ -26,6 +27,7 @@ ROWS = {
     "5.A.2. Unmanaged waste disposal sites": "5.A.2",
     "5.A.3. Uncategorized waste disposal sites": "5.A.3",
 }
+CATEGORY_NAMES = {code: label.partition(" ")[2] for label, code in ROWS.items()}
 MEMO = (
     "5.F.1. Long-term storage of C in waste disposal sites",
     "5.F.2. Annual change in total long-term C storage",
@@ -36,27 +38,32 @@ _WOOD_PRODUCTS = ("paper", "wood", "industrial_paper", "industrial_wood")
 Row = list[object]
 
 
-def write_crt(results: Results, path: Path, year: int, region: str) -> None:
-    """The two tables for one year, and a sheet with the same rows for every year."""
+def write_crt(results: Results, paths: Mapping[int, Path], region: str) -> None:
+    """A workbook for each year of `paths`, with its two tables, and a sheet with the same rows for every year."""
     results.require_gas("crt")
     members = results.members(region)
     split = _reported(results, members)
     # By year: the cells of each row.
     table = [list(rows) for rows in zip(*(_category(split, kind) for kind in ROWS.values()), strict=True)]
     memo = _memo_items(results, members, split["waste_elsewhere"].any("site_type").values)
-    y = results.years.index(year)
-    corner = (year, results.name, results.labels.get(region, region))
-
-    book = Workbook(write_only=True)
-    add_sheet(book, "Table5", [2, 62, *[14] * 8], _table5(results, corner, table[y], memo[y]), (1, 8, 9))
-    add_sheet(book, "Table5.A", [2, 44, *[17] * 6], _table5a(corner, table[y]), (1, 6, 7, 8, 9))
     header = ["year", "category", "waste (kt)", "MCF", "CH4 IEF (t/t)", "CH4 emitted (kt)", "CH4 flared (kt)"]
     series: list[Row] = [[*header, "CH4 for energy (kt)", "stored carbon (kt CO2)"]]
     for own_year, rows, items in zip(results.years, table, memo, strict=True):
         series += [[own_year, label, *cells] for label, cells in zip(ROWS, rows, strict=True)]
         series += [[own_year, label, *[None] * 6, item] for label, item in zip(MEMO, items, strict=True)]
-    add_sheet(book, "All years", [7, 62, *[15] * 7], series)
-    book.save(path)
+    for year, path in paths.items():
+        y, corner = results.years.index(year), (year, results.name, party(results, region))
+        book = Workbook(write_only=True)
+        add_sheet(book, "Table5", [2, 62, *[14] * 8], _table5(results, corner, table[y], memo[y]), (1, 8, 9))
+        add_sheet(book, "Table5.A", [2, 44, *[17] * 6], _table5a(corner, table[y]), (1, 6, 7, 8, 9))
+        add_sheet(book, "All years", [7, 62, *[15] * 7], series)
+        book.save(path)
+
+
+def party(results: Results, region: str) -> str:
+    """The name in a table's corner. The total of one region is that region."""
+    members = results.members(region)
+    return results.labels[members[0]] if region == TOTAL and len(members) == 1 else results.labels.get(region, region)
 
 
 def _reported(results: Results, members: list[str]) -> xr.Dataset:

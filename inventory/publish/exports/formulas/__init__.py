@@ -1,0 +1,1 @@
+"""A workbook that calculates: one region's inventory as inputs and live formulas."""
