@@ -16,6 +16,7 @@ RULED: Style = {"bottom": 1, "bottom_color": "#D9D9D9"}
 HEADING: Style = {"bold": True, "text_wrap": True, "align": "center", "bg_color": "#E7ECF0", "border": 1}
 HEADING = {**HEADING, "border_color": "#A6A6A6", "valign": "vcenter"}
 INPUT: Style = {"font_color": "#0000C0", "bg_color": "#FFF9E5"}
+_FONT = {"font_name": "Arial", "font_size": 10}
 _A4, _LINE, _LONGEST_FORMULA = 9, 13.5, 8192
 
 
@@ -33,7 +34,7 @@ def digits(largest: float, shown: int = 4) -> Style:
 class Page:
     """A worksheet that prints one A4 page wide. Rows and columns count from zero. Text is never a formula or a link."""
 
-    def __init__(self, book: Any, name: str, widths: Sequence[float] = (), *, is_upright: bool = False) -> None:
+    def __init__(self, book: Any, name: str, widths: Sequence[float] = ()) -> None:
         self.name, self.sheet, self._book = name, book.add_worksheet(name), book
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
         self._widths: dict[int, float] = {}
@@ -41,19 +42,21 @@ class Page:
         for column, width in enumerate(widths):
             self.set_width(column, width)
         self.sheet.set_paper(_A4)
-        (self.sheet.set_portrait if is_upright else self.sheet.set_landscape)()
+        self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
         self.sheet.set_margins(0.5, 0.5, 0.5, 0.7)
         self.sheet.set_footer("&L&A&RPage &P of &N")
         self.sheet.hide_gridlines(2)
+        self.sheet.set_row(0, 20)
 
     def set_width(self, column: int, width: float) -> None:
-        self._widths[column] = width
-        self.sheet.set_column(column, column, width)
+        """A column only ever widens."""
+        self._widths[column] = max(width, self._widths.get(column, 0))
+        self.sheet.set_column(column, column, self._widths[column])
 
     def put(self, row: int, column: int, value: object, style: Style | None = None, *, across: int = 1) -> None:
         """None and NaN leave the cell blank. `across` merges it with those to its right."""
-        style = {"font_size": 10, "valign": "top", **(style or {})}
+        style = {"valign": "top", **(style or {})}
         if (key := tuple(sorted(style.items()))) not in self._formats:
             self._formats[key] = self._book.add_format(style)
         look = self._formats[key]
@@ -93,6 +96,6 @@ class Page:
 def printed_book(path: Path) -> Iterator[Any]:
     import xlsxwriter
 
-    book = xlsxwriter.Workbook(path, {"in_memory": True})
+    book = xlsxwriter.Workbook(path, {"in_memory": True, "default_format_properties": _FONT})
     yield book
     book.close()

@@ -41,7 +41,7 @@ class Recalculation(NamedTuple):
 
 def write_recalculation(own: Recalculation, path: Path) -> None:
     with printed_book(path) as book:
-        _table8(Page(book, "Table8s1", [1, 44, *[12] * 12]), own)
+        _table8(Page(book, "Table8s1", [1, 38, *[12, 12, 11, 11, 13, 13] * 2]), own)
         _all_years(book, "5.A all years", "5.A. Solid waste disposal: CH4", own.methane)
         _all_years(book, "5.F.1 all years", "5.F.1. Long-term storage of C in waste disposal sites: CO2", own.stored)
 

@@ -1,4 +1,4 @@
-"""The uncertainty of level and trend, laid out as Table 3.3 of IPCC 2006, volume 1."""
+"""The uncertainty of level and trend: as columns for programs, and laid out as Table 3.3 of IPCC 2006, volume 1."""
 
 from pathlib import Path
 
@@ -7,60 +7,77 @@ import pandas as pd
 from inventory.publish.exports.printed import BOLD, HEADING, RULED, TEXT, TITLE, Page, Style, digits, printed_book
 from inventory.version import __version__
 
-_SIGNED: Style = {"num_format": "+0.0;-0.0;0.0"}
-# The IPCC's letter and heading of each column.
+_SIGNED: Style = {"num_format": "+#,##0.0;-#,##0.0;0.0"}
+_SHARE: Style = {"num_format": "0.000"}
 _MEANINGS = {
-    "category": "A. Reporting category",
-    "variable": "B. Gas or pool",
-    "base_value": "C. Value in the base year",
-    "value": "D. Value in year t",
-    "activity_low_percent, activity_high_percent": "E. The 95% interval of D, in per cent from it, when only activity "
-    "data vary: the series with their filled values, stream factors, compositions and the site types' shares",
-    "parameter_low_percent, parameter_high_percent": "F. The same when only the parameters vary",
-    "low_percent, high_percent": "G. The same when both vary",
-    "variance_share": "H. The row's covariance with the total in year t, over the total's variance",
-    "trend_percent": "I. 100 × (D − C) / |C|",
-    "trend_low, trend_high": "The 95% interval of each draw's own trend, in per cent of the base year. Less "
-    "trend_percent, they are J, in percentage points. The next four columns give them for E's and F's inputs alone",
+    "E, F, G": "The ends of the 95% interval of D, in per cent from it: when only activity data vary, when only the "
+    "parameters do, and when both do. Activity data are the series with their filled values, stream factors, "
+    "compositions and the site types' shares.",
+    "H": "The row's covariance with the total in year t, over the total's variance.",
+    "I, J": "The trend is in per cent of the base year. J goes from it to the ends of the 95% interval of each draw's "
+    "own trend, in percentage points.",
 }
 
 
 def write_uncertainty(table: pd.DataFrame, path: Path) -> None:
-    """The first sheet has the columns of the CSV file, so that programs read both alike."""
-    largest = table[["base_value", "value"]].abs().max().max()
-    looks: dict[str, tuple[float, Style]] = {
-        "name": (16, TEXT),
-        "variable": (14, TEXT),
-        "unit": (10, TEXT),
-        "comment": (18, TEXT),
-        "variance_share": (8.5, {"num_format": "0.000"}),
-        **dict.fromkeys(("category", "region"), (8.5, TEXT)),
-        **dict.fromkeys(("base_year", "year"), (6, {})),
-        **dict.fromkeys(("base_value", "value"), (13, digits(largest))),
-    }
-    widths, styles = zip(*(looks.get(name, (9.5, _SIGNED)) for name in table), strict=True)
+    amount = digits(table[["base_value", "value"]].abs().max().max())
     with printed_book(path) as book:
-        page = Page(book, "Uncertainty", widths)
-        page.put_row(0, table.columns, HEADING)
-        page.sheet.set_row(0, 44)
-        page.keep_headings(0, 0)
-        for row, values in enumerate(table.itertuples(index=False), 1):
-            page.put_row(row, values, [{**own, **RULED, **(BOLD if row == len(table) else {})} for own in styles])
-        _notes(Page(book, "Notes", [30, 100]), table)
+        _columns(Page(book, "Uncertainty"), table, amount)
+        _table_3_3(Page(book, "Table 3.3", [30, 14, 14, *[8] * 6, 9, 9, 9, 9]), table, amount)
 
 
-def _notes(page: Page, table: pd.DataFrame) -> None:
-    about = table.attrs
-    lines = [
-        ("Project", about["project"]),
-        ("Region", about["region_name"]),
-        ("Approach", f"2, Monte Carlo: {about['draws']:,} draws with seed {about['seed']}"),
-        ("Made with", f"landfill-inventory {__version__}"),
+def _columns(page: Page, table: pd.DataFrame, amount: Style) -> None:
+    """Those of the CSV file, so that programs read both alike."""
+    own = {"base_year": {}, "year": {}, "base_value": amount, "value": amount, "variance_share": _SHARE}
+    for column, (name, values) in enumerate(table.items()):
+        is_text = not pd.api.types.is_numeric_dtype(values)
+        longest = values.str.len().max() if is_text else 15 * (own.get(name) is amount)
+        page.set_width(column, max(len(name), min(longest, 36)) + 2)
+        page.put(0, column, name, HEADING)
+        for row, value in enumerate(values, 1):
+            page.put(row, column, value, {**(TEXT if is_text else own.get(name, _SIGNED)), **RULED})
+    page.keep_headings(0, 0)
+    page.sheet.repeat_columns(0)
+    page.sheet.fit_to_pages(3, 0)
+
+
+def _table_3_3(page: Page, table: pd.DataFrame, amount: Style) -> None:
+    about, rows = table.attrs, table.to_dict("records")
+    page.put(0, 0, f"{about['project']}: uncertainty of level and trend", TITLE)
+    page.put(1, 0, f"A, B. {about['variable']} of {about['region_name']}, in {rows[0]['unit']}")
+    headings = {
+        "Category": 1,
+        f"C\nBase year, {rows[0]['base_year']}": 1,
+        f"D\nYear t, {rows[0]['year']}": 1,
+        "E\nActivity data": 2,
+        "F\nParameters": 2,
+        "G\nCombined": 2,
+        "H\nShare of variance": 1,
+        "I\nTrend": 1,
+        "J\nUncertainty of the trend": 2,
+    }
+    column = 0
+    for heading, across in headings.items():
+        page.put(3, column, heading, HEADING, across=across)
+        column += across
+    page.put_row(4, [None, None, None, *["(−) %", "(+) %"] * 3, None, "%", "(−) points", "(+) points"], HEADING)
+    styles = [TEXT, amount, amount, *[_SIGNED] * 6, _SHARE, *[_SIGNED] * 3]
+    for n, row in enumerate(rows, 5):
+        levels = [row[f"{of}{end}_percent"] for of in ("activity_", "parameter_", "") for end in ("low", "high")]
+        trend = [row["trend_percent"], *(row[f"trend_{end}"] - row["trend_percent"] for end in ("low", "high"))]
+        is_total = row is rows[-1]
+        label = "Total" if is_total else f"{row['category']} {row['name']}"
+        cells = [label, row["base_value"], row["value"], *levels, row["variance_share"], *trend]
+        page.put_row(n, cells, [{**style, **RULED, **(BOLD if is_total else {})} for style in styles])
+    notes = [
+        *((row["category"], row["comment"]) for row in rows if row["comment"]),
+        ("Approach", f"2 of IPCC 2006, volume 1: {about['draws']:,} Monte Carlo draws with seed {about['seed']}"),
         ("Drawn once for all years", ", ".join(about["shared_by_years"]) or "Nothing"),
         ("Drawn by period or year", ", ".join(about["not_shared_by_years"]) or "Nothing"),
         *_MEANINGS.items(),
         *(("Warning", warning) for warning in about["warnings"]),
+        ("Made with", f"landfill-inventory {__version__}"),
     ]
-    page.put(0, 0, "Uncertainty of level and trend, after IPCC 2006, volume 1, Table 3.3", TITLE)
-    for row, line in enumerate(lines, 2):
-        page.put_row(row, line, [{**TEXT, **BOLD, **RULED}, {**TEXT, **RULED}])
+    for n, (label, text) in enumerate(notes, len(rows) + 6):
+        page.put(n, 0, label, BOLD)
+        page.put(n, 1, text, TEXT, across=12)

@@ -34,9 +34,10 @@ def write_formulas(results: Results, path: Path, region: str) -> None:
     if not (pools := has_waste.index[has_waste].tolist()):
         raise InputError(f"{results.labels[code]} has no waste, so there is nothing to calculate. Choose a --region.")
     with printed_book(path) as book:
-        _about(Page(book, "About", [18, 112]), results, code)
+        _about(Page(book, "About", [19, 105]), results, code)
         note = "The sum of the sheets of all components and site types. Stocks are at the end of the year."
-        totals = YearSheet(book, "Results", f"{results.name}: {results.labels[code]}", note, results.years)
+        title = ": ".join(dict.fromkeys([results.name, results.labels[code]]))
+        totals = YearSheet(book, "Results", title, note, results.years)
         parameters = ParameterSheet(book, results.years)
         cells = {
             name: parameters.add_cube(name, (split if name == "mcf" else stored)[name], pools)

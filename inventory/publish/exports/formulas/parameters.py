@@ -26,7 +26,7 @@ _LINE = {**TEXT, **RULED}
 
 class ParameterSheet:
     def __init__(self, book: Any, years: Sequence[int]) -> None:
-        self.page, self._years, self._row = Page(book, "Parameters", [20, 20, 21, 7, 7, 12, 9, 52]), years, 2
+        self.page, self._years, self._row = Page(book, "Parameters", [18, 18, 19, 6, 6, 11, 9, 58]), years, 2
         self.page.put(0, 0, "Parameters", TITLE)
         self.page.put_row(1, ["parameter", "component", "site type", "from", "to", "value", "unit", "meaning"], HEADING)
         self.page.keep_headings(0, 1)
@@ -86,8 +86,8 @@ def add_sources(book: Any, results: Results, region: str) -> None:
 
     rows = results.parameter_rows
     rows = rows[[not scope or any(may_hold(own.strip()) for own in scope.split("|")) for scope in rows["region"]]]
-    widths = {"parameter": 24, "region": 12, "component": 20, "site_type": 19, "from": 6, "to": 6, "value": 10}
-    widths |= {"low": 9, "high": 9, "unit": 10, "status": 9, "source": 64}
+    widths = {"parameter": 23, "region": 9, "component": 16, "site_type": 18, "from": 6, "to": 6, "value": 9}
+    widths |= {"low": 8, "high": 8, "unit": 9, "status": 9, "source": 48}
     rows = rows.filter(list(widths))
     page = Page(book, "Sources", [widths[name] for name in rows])
     page.put(0, 0, "Sources: the rows from which the run took its parameters. No formula reads this sheet.", TITLE)

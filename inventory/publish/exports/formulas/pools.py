@@ -80,7 +80,7 @@ class PoolSheet:
             f"Decomposable carbon deposited\n(t C){split.equations[0]}", self._per_year(split.decomposable)
         )
         k = self.parameter("k")
-        head_start = self.sheet.constant("years of decay in first year", (6 - delay_months) / 12)
+        head_start = self.sheet.constant("(6 − delay) / 12", (6 - delay_months) / 12)
         by_cohort = self._model.follows == "cohort" and len(set(self._given["k"])) > 1
         stock, decomposed = (self._cohorts if by_cohort else self._one_pool)(added, k, head_start)
         self.columns["decomposable_carbon_stock"] = stock
@@ -138,7 +138,7 @@ class PoolSheet:
 
     def _cohorts(self, added: Column, k: Column, head_start: Term) -> tuple[Column, Column]:
         stock = self.sheet.formulas(
-            "Decomposable carbon accumulated\n(t C)\neq. 3.4, each deposit at its own k",
+            "Decomposable carbon accumulated\n(t C)\neq. 3.4 by cohort",
             (cohorts_left(added[:n], k[:n], self.sheet.years[:n], head_start) for n in range(1, len(added) + 1)),
         )
         before = [term(0), *stock[:-1]]

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from inventory.model.recovery import IN_PLACE, METERED
-from inventory.model.site_types import ANY, KINDS, MANAGED
+from inventory.model.site_types import ANY, KINDS, MANAGED, in_order
 from inventory.publish.exports.formulas.parameters import Pool, of_pool
 from inventory.publish.exports.formulas.pools import PoolSheet
 from inventory.publish.exports.formulas.terms import Term, if_positive, most, share_taken, total
@@ -44,8 +44,9 @@ def _meters(stored: xr.Dataset) -> dict[str, dict[str, list[float]]]:
     for use in (use for use in METERED if use in stored):
         cube = stored.get(f"{use}_by_meter", stored[use].expand_dims(meter=[ANY_METER]))
         for kind in cube["meter"].values.tolist():
-            meters.setdefault(ANY if kind == ANY_METER else kind, {})[use] = cube.sel(meter=kind).values.tolist()
-    return {kind: uses for kind, uses in meters.items() if any(map(any, uses.values()))}
+            if any(tonnes := cube.sel(meter=kind).values.tolist()):
+                meters.setdefault(ANY if kind == ANY_METER else kind, {})[use] = tonnes
+    return {kind: meters[kind] for kind in in_order(set(meters))}
 
 
 def _sources(kind: str, types: list[str]) -> dict[str, list[str]]:

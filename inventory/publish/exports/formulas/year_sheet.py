@@ -11,7 +11,7 @@ from inventory.publish.exports.printed import HEADING, INPUT, RULED, TITLE, Form
 
 Column = list[Term]
 RATIO: Style = {"num_format": "0.0000"}
-_CONSTANTS, _HEADINGS, _WIDTH, _LONGEST_NAME = 2, 5, 13.5, 31
+_CONSTANTS, _HEADINGS, _WIDTH, _LONGEST_NAME = 2, 5, 8, 31
 
 
 def cell(page: Page, row: int, column: int, value: float, *, is_fixed: bool = False) -> Term:
@@ -23,6 +23,11 @@ def cell(page: Page, row: int, column: int, value: float, *, is_fixed: bool = Fa
 def sheet_name(number: str, words: str) -> str:
     """The number keeps names apart, whatever users call their components."""
     return " ".join([number, *re.sub(r"[^\w.-]|[^\0-\uffff]", " ", words).split()])[:_LONGEST_NAME].strip()
+
+
+def _fitting(heading: str) -> float:
+    """The narrowest column that breaks no word, since narrow sheets print larger."""
+    return max(_WIDTH, 1.15 * max(map(len, heading.split())) + 0.5)
 
 
 class YearSheet:
@@ -42,9 +47,10 @@ class YearSheet:
     def constant(self, heading: str, value: Term) -> Term:
         """A value for all years, above the table."""
         column, self._constants = self._constants, self._constants + 1
-        self.page.set_width(column, _WIDTH)
-        for row, height in enumerate((29, 15, 8), _CONSTANTS):
-            self.page.sheet.set_row(row, height)
+        if column == 1:
+            for row, height in enumerate((15, 15, 8), _CONSTANTS):
+                self.page.sheet.set_row(row, height)
+        self.page.set_width(column, _fitting(heading))
         self.page.put(_CONSTANTS, column, heading, HEADING)
         self.page.put(_CONSTANTS + 1, column, self._formula(value), {**RATIO, **RULED})
         return cell(self.page, _CONSTANTS + 1, column, value.value, is_fixed=True)
@@ -54,7 +60,7 @@ class YearSheet:
         return self._add(heading, values, values, style)
 
     def words(self, heading: str, texts: Sequence[str]) -> None:
-        width = max(_WIDTH, 0.9 * max(map(len, texts)))
+        width = 0.9 * max(map(len, texts))
         self._add(heading, texts, [0] * len(texts), {"align": "center", "font_color": "#595959"}, width)
 
     def formulas(self, heading: str, terms: Iterable[Term], style: Style | None = None) -> Column:
@@ -71,7 +77,7 @@ class YearSheet:
     ) -> Column:
         cells = [self.next_cell(y, float(value)) for y, value in enumerate(values)]
         # A number too wide for its column would show as ####.
-        self.page.set_width(self._columns, max(width, len(f"{max(values):,.0f}") + 1))
+        self.page.set_width(self._columns, max(width, _fitting(heading), len(f"{max(values):,.0f}") + 1))
         self.page.put(_HEADINGS, self._columns, heading, HEADING)
         for row, content in enumerate(contents, _HEADINGS + 1):
             self.page.put(row, self._columns, content, {**style, **RULED})
