@@ -78,6 +78,16 @@ class Results:
         return bundled_shapes(bundled) if self._own_shapes is None and bundled else self._own_shapes
 
     @cached_property
+    def sites(self) -> pd.DataFrame | None:
+        """The landfills of a run with [sites], by their codes, which are its regions. An open one has no `closed`."""
+        if "longitude" not in self.data.coords:
+            return None
+        columns = {"name": "region_name", "region": "site_region"}
+        columns |= {name: name for name in ("longitude", "latitude", "opened", "closed")}
+        codes = pd.Index(self.data["region"].values, name="site")
+        return pd.DataFrame({name: self.data[coord].values for name, coord in columns.items()}, codes)
+
+    @cached_property
     def _indexed(self) -> pd.DataFrame:
         return self.totals.set_index(["variable", "region", "component", "year"]).sort_index()
 
