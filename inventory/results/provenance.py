@@ -44,7 +44,7 @@ def run_record(
     sampling_error: dict[str, Any],
     review: dict[str, Any],
 ) -> dict[str, Any]:
-    settings = project.settings.as_record()
+    settings, host = project.settings.as_record(), project.definition.host.project
     settings["uncertainty"] |= {"draws": draws, "seed": seed}
     record = {
         "format": FORMAT,
@@ -61,7 +61,8 @@ def run_record(
         "inputs": {str(path): sha256(path) for path in project.definition.files},
         "settings": settings,
         "groups": dict(project.groups),
-        "references": project.definition.host.project.references,
+        "nations": {code: host.names.labels.get(code, code) for code in host.nations},
+        "references": host.references,
         "gaps": [size._asdict() for size in project.gap_sizes] if draws else [],
         "sampling_error": sampling_error,
     }

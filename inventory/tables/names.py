@@ -177,10 +177,10 @@ class Names:
             )
         return f"{self.nearest(name)} Correct it, or map it under [names] in the project file. {self.hint}".strip()
 
-    def nearest(self, name: str) -> str:
+    def nearest(self, name: str, cutoff: float = 0.7) -> str:
         """A sentence that offers the regions that a name may mean."""
         # Two candidates, because the nearest to a misspelt Shaanxi may be Shanxi.
-        near = difflib.get_close_matches(_likeness(name)[:100], self._alike, n=3, cutoff=0.7)
+        near = difflib.get_close_matches(_likeness(name)[:100], self._alike, n=3, cutoff=cutoff)
         codes = list(dict.fromkeys(self.spellings[key][0] for own in near for key in self._alike[own]))[:2]
         codes = self._candidates(name)[:8] or codes
         return (

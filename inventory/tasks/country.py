@@ -20,7 +20,7 @@ def country_files(name: str) -> dict[str, str]:
     people = _read(keys["series"]["population"]["file"]).set_index("region")
     names = bundled_names("world")
     if (code := names.find(name)) is None or code == TOTAL:
-        raise InputError(f"No country is called '{name}'. {names.nearest(name)}")
+        raise InputError(f"No country is called '{name}'. {names.nearest(name, cutoff=0)}")
     if code not in people.index:
         raise InputError(f"{WORLD.name} has no population for {names.labels[code]}. Start from `inventory init` alone.")
     tables = {Path(own["file"]).name: _series(own, code) for own in keys["series"].values()}
@@ -35,8 +35,15 @@ def country_files(name: str) -> dict[str, str]:
     project = project.format(**keys | {"name": names.labels[code], "components": components})
     for series, own in keys["series"].items():
         kept = {"file": Path(own["file"]).name} | {key: own[key] for key in ("status", "fill") if key in own}
-        project += f"\n[series.{series}]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in kept.items())
+        project += f"\n[series.{series}]\n" + _toml(kept)
+    for accept in keys["accept"]:
+        if code in accept["regions"]:
+            project += "\n[[accept]]\n" + _toml({"code": accept["code"], "reason": accept["reason"]})
     return {PROJECT_FILE: project} | files
+
+
+def _toml(keys: dict[str, object]) -> str:
+    return "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
 
 
 def _read(file: str) -> pd.DataFrame:

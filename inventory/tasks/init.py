@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,31 +15,53 @@ from inventory.project.layers import read_layers
 from inventory.tables.crt import read_submission
 from inventory.tables.source import PathLike
 from inventory.tables.write import write_csv
+from inventory.tasks.country import country_files
 from inventory.words import listing, significant, suggest
 
 STARTER = "example"
 GAPS = "gaps = true                    # the intervals hold the error of the values that are filled in\n"
+# A ready project may read a table of another, which a copy must take along.
+_BORROWED = re.compile(r'"\.\./([\w-]+)/([\w.-]+)"')
 
 
 def init(
-    folder: PathLike, *, template: str = STARTER, from_crt: PathLike | Iterable[PathLike] | None = None
+    folder: PathLike,
+    *,
+    template: str = STARTER,
+    country: str | None = None,
+    from_crt: PathLike | Iterable[PathLike] | None = None,
 ) -> list[Path]:
     """Start a project in a folder, and return its files. No file is overwritten.
 
-    It is a copy of a ready project, or is made from `from_crt`, a party's workbooks of the Common Reporting Tables.
-    What that takes for granted is in the project's `description`, and goes to the logger `inventory`.
+    It is a copy of a ready project, or one `country` of world-history, or is made from `from_crt`, a party's workbooks
+    of the Common Reporting Tables. What that takes for granted is in the project's `description`, and goes to the
+    logger `inventory`.
     """
+    starts = {"--from": template != STARTER, "--country": country is not None, "--from-crt": from_crt is not None}
+    if len(given := [flag for flag, is_given in starts.items() if is_given]) > 1:
+        raise InputError(f"{' and '.join(given)} are given together. Keep one.")
+    if country is not None:
+        return _of_country(Path(folder), country)
     if from_crt is not None:
-        if template != STARTER:
-            raise InputError("Both --from and --from-crt are given. Keep one.")
         return _from_crt(Path(folder), [from_crt] if isinstance(from_crt, str | os.PathLike) else list(from_crt))
     if template not in ready_projects():
         raise InputError(f"No ready project is called '{template}'. {suggest(template, ready_projects())}")
     source, folder = READY / template, Path(folder)
     files = {folder / file.relative_to(source): file for file in sorted(source.rglob("*")) if file.is_file()}
-    with _new_project(folder, list(files)):
+    text = (source / PROJECT_FILE).read_text(encoding="utf-8")
+    borrowed = {folder / name: READY / project / name for project, name in _BORROWED.findall(text)}
+    with _new_project(folder, list(files := files | borrowed)):
         for target, file in files.items():
             shutil.copyfile(file, target)
+        (folder / PROJECT_FILE).write_text(_BORROWED.sub(r'"\2"', text), encoding="utf-8", newline="\n")
+    return list(files)
+
+
+def _of_country(folder: Path, name: str) -> list[Path]:
+    files = {folder / file: text for file, text in country_files(name).items()}
+    with _new_project(folder, list(files)):
+        for target, text in files.items():
+            target.write_text(text, encoding="utf-8", newline="\n")
     return list(files)
 
 

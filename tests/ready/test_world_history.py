@@ -1,5 +1,7 @@
 """The world through time, against reported methane and tonnage that it was not fitted to."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -94,3 +96,40 @@ def test_the_oecds_tonnage_takes_the_recipes_place(work, history):
     assert total(results, "ch4_emitted", 2010, "KEN") == pytest.approx(total(history, "ch4_emitted", 2010, "KEN"))
     before, after = scores(history).loc["annex"], scores(results).loc["annex"]
     assert after["within 2"] > before["within 2"] and after["sign"] > before["sign"]
+
+
+@pytest.mark.parametrize(("name", "code"), [("Kenya", "KEN"), ("germany", "DEU"), ("Tuvalu", "TUV"), ("AND", "AND")])
+def test_one_country_starts_with_its_numbers_in_the_world(work, history, name, code):
+    assert f"for {history.labels[code]}:" in work.succeeds("init", "x", "--country", name)
+    own = inventory.compute("x", draws=0, strict=True)
+    for variable in history.data:
+        np.testing.assert_allclose(own.cube(variable)[0], history.cube(variable).sel(region=code), rtol=1e-9, atol=1e-6)
+    named = {
+        word for file in work.path.glob("x/*_*.csv") for own in pd.read_csv(file)["source"] for word in own.split(" + ")
+    }
+    assert named <= set(pd.read_csv("x/sources.csv")["source_id"])
+
+
+def test_an_unknown_country_gets_the_nearest(work):
+    assert "'Kenya' (KEN)" in work.refuses("init", "x", "--country", "Kenyaa")
+    assert "Did you mean" in work.refuses("init", "x", "--country", "Atlantis")
+    assert "Keep one" in work.refuses("init", "x", "--country", "Kenya", "--from", "china")
+    assert not (work.path / "x").exists()
+
+
+def test_a_copy_takes_along_the_tables_that_it_borrows(work):
+    inventory.init("copy", template="world-history")
+    text = (work.path / "copy" / "inventory.toml").read_text(encoding="utf-8")
+    named = re.findall(r'"([^" ]+\.csv)"', text)
+    assert "population.csv" in named and all((work.path / "copy" / name).is_file() for name in named)
+
+
+def test_china_by_province_stands_beside_the_world(work, history):
+    both, china = inventory.compute("world-with-china", draws=0, strict=True), inventory.compute("china-ipcc", draws=0)
+    own = total(china, "ch4_emitted", 2020)
+    rest = total(history, "ch4_emitted", 2020) - total(history, "ch4_emitted", 2020, "CHN")
+    assert [total(both, "ch4_emitted", 2020, region) for region in ("CHN", "total")] == pytest.approx([own, own + rest])
+    page = (inventory.save(both, "out", skip=["maps", "grids"]) / "report.html").read_text(encoding="utf-8")
+    section = page.split('id="nations"')[1].split("</section>")[0]
+    assert "The figures of China include construction and sludge," in section
+    assert f"{100 * own / (own + rest):.2g}%" in section

@@ -14,6 +14,7 @@ from inventory.publish.method import equations, timing
 from inventory.publish.report.checks import check_table
 from inventory.publish.report.explorer import explorer_data
 from inventory.publish.report.gaps import gap_tables
+from inventory.publish.report.nations import nation_table
 from inventory.results.references import beside_references, describe
 from inventory.results.results import Results
 from inventory.tables.reading import amount
@@ -49,6 +50,7 @@ def write_report(results: Results, path: Path) -> None:
         equations=equations(results.model),
         coverage=_coverage(results),
         gaps=gap_tables(results),
+        nations=nation_table(results),
         checks=check_table(results),
         site_types=_site_types(results),
         readings=results.record.get("readings", []),
