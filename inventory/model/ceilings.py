@@ -12,6 +12,7 @@ def common_factor(parts: Array, ceilings: Array, weights: Array, wanted: Array) 
     """
     free, held = parts * weights, np.zeros_like(wanted)
     factor = np.ones_like(wanted)
+    finite = np.where(np.isinf(ceilings), 0, ceilings)
     is_full = np.zeros(free.shape, bool)
     while True:
         rest = free.sum(axis=0)
@@ -19,5 +20,5 @@ def common_factor(parts: Array, ceilings: Array, weights: Array, wanted: Array) 
         if not (reached := (parts * factor > ceilings) & ~is_full).any():
             return factor
         is_full |= reached
-        held = held + (np.where(reached, ceilings, 0) * weights).sum(axis=0)
-        free = np.where(reached, 0, free)
+        held = held + (finite * weights * reached).sum(axis=0)
+        free = free * ~reached

@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from math import prod
 from typing import Any, Literal, NamedTuple
 
@@ -12,6 +13,7 @@ from inventory.errors import InputError
 
 Array = NDArray[Any]
 BLOCK_CELLS = 2**17
+FEW_PERIODS = 5
 Follows = Literal["cohort", "calendar"]
 
 
@@ -54,7 +56,7 @@ def decay(
     shape = np.broadcast_shapes(inflow.shape, k.shape)
     if not shape:
         raise InputError("The inflow needs an axis of years.")
-    if not (k >= 0).all():
+    if not k.min(initial=0) >= 0:
         raise InputError("k must be zero or more in every cell, and not NaN.")
 
     # Years go first so that each step works on contiguous memory. The last axis keeps steps from being scalars.
@@ -67,10 +69,13 @@ def decay(
     def fill(block: tuple[slice, ...]) -> None:
         own_k = k[block] if k.shape[len(block) - 1] > 1 else k
         changes, part = own_k[1:] != own_k[:-1], Decayed(out.stock[block], out.decomposed[block])
-        if follows == "cohort" and changes.any():
-            _pool_per_period(inflow[block], own_k, changes, head_start, part)
+        starts = (np.flatnonzero(changes.any(axis=tuple(range(1, changes.ndim)))) + 1).tolist()
+        if follows == "calendar" or not starts:
+            _one_pool(inflow[block], own_k if starts else own_k[:1], head_start, part)
+        elif len(starts) < FEW_PERIODS:
+            _shared_periods(inflow[block], own_k, starts, head_start, part)
         else:
-            _one_pool(inflow[block], own_k if changes.any() else own_k[:1], head_start, part)
+            _pool_per_period(inflow[block], own_k, changes, head_start, part)
 
     if len(blocks := _blocks(inflow.shape)) == 1:
         fill(blocks[0])
@@ -119,23 +124,39 @@ def _one_pool(inflow: Array, k: Array, head_start: float, out: Decayed) -> None:
         previous = stock
 
 
+def _shared_periods(inflow: Array, k: Array, starts: list[int], head_start: float, out: Decayed) -> None:
+    """Each period's waste decays by itself, and runs down after the period ends."""
+    closed: list[Pool] = []
+    for start, stop in pairwise([0, *starts, len(inflow)]):
+        part = Decayed(out.stock[start:stop], out.decomposed[start:stop])
+        _one_pool(inflow[start:stop], k[start : start + 1], head_start, part)
+        latest = Pool(part.stock[-1].copy(), k[start])
+        for carbon, own_k in closed:
+            kept, lost = np.exp(-own_k), -np.expm1(-own_k)
+            for stock, decomposed in zip(*part, strict=True):
+                decomposed += carbon * lost
+                carbon *= kept
+                stock += carbon
+        closed.append(latest)
+
+
 def _pool_per_period(inflow: Array, k: Array, changes: Array, head_start: float, out: Decayed) -> None:
     """Cohorts that share a k decay as one. Each cell counts its own periods, so they need not line up."""
     shape = (int(changes.sum(axis=0, dtype=np.int32).max()) + 1, *inflow.shape[1:])
     pools, kept, lost = (np.zeros(shape, inflow.dtype) for _ in range(3))
     period = np.zeros((1, *shape[1:]), np.intp)
-    used, in_step = 1, True
+    used = 1
     for year, (stock, decomposed) in enumerate(zip(*out, strict=True)):
         np.sum(pools[:used] * lost[:used], axis=0, out=decomposed)
         pools[:used] *= kept[:used]
         if year == 0 or changes[year - 1].any():
             if year:
                 period += changes[year - 1]
-            used, in_step = int(period.max()) + 1, bool(period.min() == period.max())
+            used = int(period.max()) + 1
             np.put_along_axis(kept, period, np.exp(-k[year])[None], axis=0)
             np.put_along_axis(lost, period, -np.expm1(-k[year])[None], axis=0)
         arrived = _arrive(inflow[year], k[year], head_start, decomposed)
-        if in_step:
+        if period.min() == used - 1:
             pools[used - 1] += arrived
         else:
             np.put_along_axis(pools, period, np.take_along_axis(pools, period, axis=0) + arrived, axis=0)

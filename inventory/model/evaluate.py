@@ -5,15 +5,16 @@ from functools import reduce
 
 import numpy as np
 
-from inventory.model import CASE, COMPONENT, SITE_TYPE
+from inventory.model import CASE, COMPONENT, SITE_TYPE, YEAR
 from inventory.model.decay import Array
-from inventory.model.flows import Flows, simulate
+from inventory.model.flows import Flows, biogenic_flows, carbon_per_tonne, simulate
 from inventory.model.gaps import Error, with_errors
 from inventory.model.methods import METHODS
 from inventory.model.parameters import CLIMATES, scale_of
 from inventory.model.plan import UNSET, Composition, Plan
 from inventory.model.recovery import IN_PLACE, part_of
-from inventory.model.site_types import UNSPLIT
+from inventory.model.running_sums import Sparse
+from inventory.model.site_types import UNSPLIT, SiteAxis
 from inventory.model.sums import sum_components, sum_site_types
 
 # Turns a cube of row numbers into values, with the given value where there is no row.
@@ -68,7 +69,7 @@ def resolve(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> dict[str, A
     if "mcf" in p and (index["mcf"] == UNSET).any():
         p["mcf"] = np.where(index["mcf"] == UNSET, _of_each_type(plan, "mcf", lookup, dtype), p["mcf"])
     if "recovered_fraction" in p and len(plan.sites.types) > 1:
-        p[IN_PLACE] = plan.where_rows(index["recovered_fraction"], lambda row: row.site_type).astype(dtype)
+        p[IN_PLACE] = plan.recovery_in_place.astype(dtype)
     for name, meter in plan.metered.items():
         p[name] = meter.tonnes.astype(dtype) * lookup(meter.rows, 1)
     return p
@@ -76,16 +77,46 @@ def resolve(plan: Plan, lookup: Lookup, dtype: type = np.float64) -> dict[str, A
 
 def evaluate(plan: Plan, lookup: Lookup, dtype: type = np.float64, errors: Sequence[Error] = ()) -> Flows:
     """The flows of all site types together, by (year, component, case). `errors` are those of one region's gaps."""
-    by_site_type = any(error.target.site_type is not None for error in _of("factor", errors))
-    if len(plan.sites.types) > 1 and differ_only_in_mcf(plan) and not by_site_type:
-        # Every flow is linear in the MCF, so its mean gives the sum over site types for the price of one.
-        p = {name: cube for name, cube in _parameters(plan, lookup, dtype, errors).items() if name not in plan.metered}
-        if "mcf" in p:
-            p["mcf"] = sum_site_types(p["mcf"] * site_shares(plan, lookup, dtype))[None]
-        flows = simulate(plan.model, _before_split(plan, lookup, dtype, errors), p, UNSPLIT)
-    else:
-        flows = evaluate_site_types(plan, lookup, dtype, errors)
+    flows = simulate(plan.model, *_inputs(plan, lookup, dtype, errors))
     return {name: sum_site_types(flow) for name, flow in flows.items()}
+
+
+def evaluate_sparse(plan: Plan, lookup: Lookup, dtype: type, errors: Sequence[Error]) -> dict[str, Sparse]:
+    """The same flows, each of only the components that have it. Half of them may be glass, metal and the like."""
+    waste, p, sites = _inputs(plan, lookup, dtype, errors)
+    every, per_tonne = range(len(plan.components)), carbon_per_tonne(plan.model, p)
+    has_waste = _components_with(waste)
+
+    def of(components: Sequence[int], cube: Array) -> Array:
+        return cube.take(components, COMPONENT) if len(components) < cube.shape[COMPONENT] else cube
+
+    flows = {"waste": Sparse(every, waste)}
+    if fossil := np.flatnonzero(has_waste & _components_with(per_tonne.fossil)).tolist():
+        flows["fossil"] = Sparse(fossil, of(fossil, waste) * of(fossil, per_tonne.fossil))
+    organic = np.flatnonzero(has_waste & _components_with(per_tonne.biogenic)).tolist() or [0]
+    own = biogenic_flows(plan.model, of(organic, waste), {name: of(organic, cube) for name, cube in p.items()}, sites)
+    flows |= {name: Sparse(organic, flow) for name, flow in own.items()}
+    return {name: flow._replace(values=sum_site_types(flow.values)) for name, flow in flows.items()}
+
+
+def _components_with(cube: Array) -> Array:
+    found = np.array(cube[..., 0].any(axis=(0, 1)))
+    for component in np.flatnonzero(~found):
+        found[component] = cube[:, :, component].max() > 0
+    return found
+
+
+def _inputs(plan: Plan, lookup: Lookup, dtype: type, errors: Sequence[Error]) -> tuple[Array, Flows, SiteAxis]:
+    """The waste, the parameters, and the site types that must be told apart to get their sum."""
+    p = _parameters(plan, lookup, dtype, errors)
+    by_site_type = any(error.target.site_type is not None for error in _of("factor", errors))
+    if len(plan.sites.types) == 1 or by_site_type or not differ_only_in_mcf(plan):
+        return deposits(plan, lookup, dtype, errors), p, plan.sites
+    # Every flow is linear in the MCF, so its mean gives the sum over site types for the price of one.
+    p = {name: cube for name, cube in p.items() if name not in plan.metered}
+    if "mcf" in p:
+        p["mcf"] = sum_site_types(p["mcf"] * site_shares(plan, lookup, dtype))[None]
+    return _before_split(plan, lookup, dtype, errors), p, UNSPLIT
 
 
 def evaluate_site_types(plan: Plan, lookup: Lookup, dtype: type = np.float64, errors: Sequence[Error] = ()) -> Flows:
@@ -115,8 +146,9 @@ def differ_only_in_mcf(plan: Plan) -> bool:
 def _before_split(plan: Plan, lookup: Lookup, dtype: type, errors: Sequence[Error]) -> Array:
     factors = {name: lookup(index, 1) for name, index in plan.factors.items() if (index != UNSET).any()}
     mixes = [composition(plan, own, lookup, dtype, errors) for own in plan.compositions if (own.rows != UNSET).any()]
-    # Small arrays first, so that few products span the whole cube.
-    waste = reduce(np.multiply, sorted([plan.activity.astype(dtype), *factors.values(), *mixes], key=np.size))
+    # Those without years go first, so that few products span the whole cube.
+    terms = sorted([plan.activity.astype(dtype), *factors.values(), *mixes], key=lambda cube: cube.shape[YEAR:CASE])
+    waste = reduce(np.multiply, terms)
     return with_errors(waste, _of("factor", errors), plan.shape[:CASE], factors)
 
 

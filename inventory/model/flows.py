@@ -5,6 +5,7 @@ site types or components first and `derive` applied afterwards. Monte Carlo owes
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +13,15 @@ import numpy as np
 from inventory.errors import BalanceError
 from inventory.model import YEAR
 from inventory.model.decay import Array, Follows, Pool, decay, run_down
-from inventory.model.methods import CARBON_PER_METHANE, METHODS
+from inventory.model.methods import CARBON_PER_METHANE, METHODS, Split
 from inventory.model.recovery import recover
 from inventory.model.site_types import UNSPLIT, SiteAxis
 from inventory.model.variables import CO2_PER_METHANE, CO2E, FROM_RECOVERY, LOST_AEROBIC, VARIABLES
 
 CARBON_PER_CO2 = 12 / 44
-# A flow that is zero throughout is left out.
+# A flow that is zero throughout is left out, but for these.
 Flows = dict[str, Array]
+ALWAYS = ("waste", "stock", "decomposed")
 
 
 class Model(NamedTuple):
@@ -40,19 +42,33 @@ class Stocks(NamedTuple):
 def simulate(
     model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis = UNSPLIT, pools: Sequence[Pool] = ()
 ) -> Flows:
+    """All flows. `pools` hold the decomposable carbon that is there before the first year."""
+    fossil = carbon_per_tonne(model, p).fossil
+    flows = {"waste": waste} | ({"fossil": waste * fossil} if fossil.any() else {})
+    return flows | biogenic_flows(model, waste, p, sites, pools)
+
+
+def carbon_per_tonne(model: Model, p: Mapping[str, Array]) -> Split:
+    """For `biogenic` and `fossil`, which the MCF does not change. Without it the arrays are small."""
+    return METHODS[model.method].split({**p, "mcf": np.ones((), p["k"].dtype)})
+
+
+def biogenic_flows(
+    model: Model, waste: Array, p: Mapping[str, Array], sites: SiteAxis, pools: Sequence[Pool] = ()
+) -> Flows:
     """Split the carbon, let it decay, and follow the gas.
 
         generated = decomposed F 16/12
         oxidised  = (generated - recovered) OX
 
     IPCC 2006, volume 5, equations 3.6 and 3.1. The waste of each site type decays by itself.
-    `pools` hold the decomposable carbon that is there before the first year.
     """
     method = METHODS[model.method]
     split = method.split(p)
-    flows = {"waste": waste}
-    for name in ("biogenic", "stable", "lost", "fossil"):
-        if (per_tonne := getattr(split, name)).any():
+    flows = {}
+    for name in ("biogenic", "stable", "lost"):
+        # The first case nearly always settles it.
+        if (per_tonne := getattr(split, name))[..., :1].any() or per_tonne.any():
             flows[name] = waste * per_tonne
     inflow = flows["biogenic"] if split.decomposable is split.biogenic and "biogenic" in flows else None
     flows["stock"], flows["decomposed"] = decay(
@@ -70,7 +86,8 @@ def simulate(
         escaping = flows["generated"] = flows["decomposed"] * (p["methane_fraction"] / CARBON_PER_METHANE)
         flows |= {name: gas for name, gas in recover(escaping, p, sites)._asdict().items() if gas is not None}
         if "recovered" in flows:
-            escaping = np.maximum(escaping - flows["recovered"], 0)
+            escaping = escaping - flows["recovered"]
+            np.maximum(escaping, 0, out=escaping)
         if p["oxidation"].any():
             flows["oxidised"] = escaping * p["oxidation"]
     return flows
@@ -118,7 +135,7 @@ def derive(model: Model, flows: Mapping[str, Array], before: Stocks | None = Non
 def variables_of(model: Model) -> list[str]:
     """The names of the result variables, in the order of the files."""
     nothing = np.zeros((1, 1, 1))
-    names = {*derive(model, dict.fromkeys(("waste", "stock", "decomposed"), nothing))}
+    names = {*derive(model, dict.fromkeys(ALWAYS, nothing))}
     return [name for name in VARIABLES if name in names or (name == CO2E and "ch4_emitted" in names)]
 
 
@@ -133,8 +150,8 @@ def _accumulate(flow: Array) -> Array:
     # Several times faster than cumsum along an outer axis.
     stock = flow.copy()
     by_year = np.moveaxis(stock, YEAR, 0)
-    for year in range(1, len(by_year)):
-        by_year[year] += by_year[year - 1]
+    for earlier, later in pairwise(by_year):
+        later += earlier
     return stock
 
 

@@ -85,9 +85,13 @@ class Gap:
         usual, weights = by.usual, by.drawn(regions, seed, batch)
         rate = (usual * self.values).sum(axis=1) / np.where(usual.any(axis=1), usual.sum(axis=1), 1)
         drawn = rate.astype(np.float32)[:, None] * (1 if total is None else total)
-        ceiling = np.float32(1 if self.is_share else np.inf)
-        parts = np.stack([rates[:, region] * self._own(region, seed, batch) for region in regions])
-        return common_factor(parts, np.array(ceiling), weights, np.minimum(drawn, ceiling) * weights.sum(axis=0))
+        ceiling = np.array(1 if self.is_share else np.inf, np.float32)
+        parts = np.empty_like(weights)
+        for part, region in zip(parts, regions, strict=True):
+            np.multiply(rates[:, region], self._own(region, seed, batch), out=part)
+        wanted = np.minimum(drawn, ceiling) * weights.sum(axis=0)
+        # Year by year it stays in cache, and most years need only one round.
+        return np.stack([common_factor(parts[:, y], ceiling, weights[:, y], own) for y, own in enumerate(wanted)])
 
     def factors(self, region: int, common: Array | None, seed: int, batch: range) -> Array:
         factors = self._own(region, seed, batch)
@@ -183,13 +187,13 @@ def _common(job: tuple[Gap, int, range]) -> Array | None:
 def with_errors(cube: Array, errors: Sequence[Error], shape: Sequence[int], scales: Mapping[str, Array]) -> Array:
     """A cube by (site type, year, component, draw), times its errors. `shape` is that of the first three in full.
 
-    A share, times its multiplier in `scales` and its error, stays within one.
+    A share, times its multiplier in `scales` and its error, stays within one. `cube` may be overwritten.
     """
     if not errors:
         return cube
     by_site_type = any(error.target.site_type is not None for error in errors)
     whole = (shape[0] if by_site_type else len(cube), *shape[1:], max(cube.shape[-1], errors[0].factors.shape[-1]))
-    cube = np.array(np.broadcast_to(cube, whole))
+    cube = cube if cube.shape == whole else np.array(np.broadcast_to(cube, whole))
     for target, factors, shares in errors:
         sites = slice(None) if target.site_type is None else slice(target.site_type, target.site_type + 1)
         limited, years = factors, slice(-len(factors), None)

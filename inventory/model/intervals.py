@@ -8,7 +8,7 @@ from inventory.model.decay import Array
 from inventory.model.distributions import TAIL
 from inventory.model.flows import Model, derive
 
-FEW, SAMPLED = 2000, 20
+FEW = 2000
 # For each variable an array (4, year): low, high, and the standard error of each. If gaps are drawn, a fifth row holds
 # their share of the variance.
 Interval = dict[str, Array]
@@ -29,8 +29,8 @@ def interval(model: Model, flows: Mapping[str, Array], twins: int = 0) -> Interv
 def _summary(draws: Array, twins: int) -> Array:
     if not twins:
         return percentiles(draws)
-    if draws.shape[1] == 1:
-        return np.concatenate([percentiles(draws), np.zeros((1, len(draws)))])
+    if draws.shape[1] == 1 or np.array_equal(draws[:, :twins], draws[:, -twins:]):
+        return np.concatenate([percentiles(draws[:, : max(draws.shape[1] - twins, 1)]), np.zeros((1, len(draws)))])
     without = draws[:, -twins:].astype(float)
     of_gaps, of_ranges = (draws[:, :twins] - without).var(axis=1), without.var(axis=1)
     # Less than this is the rounding of single precision.
@@ -55,21 +55,13 @@ def percentiles(draws: Array) -> Array:
 
 
 def _ranked(draws: Array, ranks: Array) -> Array:
-    """Exactly np.sort(draws)[:, ranks], for ranks near the two ends, in a fifth of the time.
-
-    The first few draws tell roughly where the tails begin, and only the tails are sorted.
-    """
+    """Exactly np.sort(draws)[:, ranks], for ranks near the two ends. Only the tails are sorted."""
     count = draws.shape[1]
     if count < FEW:
         return np.sort(draws, axis=1)[:, ranks]
-    # Ranks in the upper tail count from the end.
-    from_end = np.where(ranks > count / 2, ranks - count, ranks)
-    needed = int(np.abs(from_end).max()) + 1
-    sample = np.sort(draws[:, : count // SAMPLED], axis=1)
-    cut = int(needed / SAMPLED + 2.5 * np.sqrt(needed / SAMPLED))
-    lower, upper = draws < sample[:, cut, None], draws > sample[:, -1 - cut, None]
-    found = np.empty((len(draws), *ranks.shape), draws.dtype)
-    for row, low, high, out in zip(draws, lower, upper, found, strict=True):
-        enough = min(np.count_nonzero(low), np.count_nonzero(high)) >= needed
-        out[:] = np.sort(row.compress(low | high) if enough else row)[from_end]
-    return found
+    tail = int(np.minimum(ranks, count - 1 - ranks).max()) + 1
+    draws = np.partition(draws, tail - 1, axis=1)
+    draws[:, tail:].partition(-tail, axis=1)
+    draws[:, :tail].sort(axis=1)
+    draws[:, -tail:].sort(axis=1)
+    return draws[:, ranks]

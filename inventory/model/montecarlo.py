@@ -8,6 +8,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
+from functools import partial
 from math import ceil
 from typing import NamedTuple
 
@@ -15,19 +16,20 @@ import numpy as np
 
 from inventory.errors import InputError
 from inventory.model.decay import Array
-from inventory.model.evaluate import evaluate
+from inventory.model.evaluate import evaluate_sparse
 from inventory.model.flows import Flows, check_balance, derive
-from inventory.model.gaps import GapDraws, draw_gaps
+from inventory.model.gaps import Error, GapDraws, draw_gaps
 from inventory.model.intervals import Interval, interval
 from inventory.model.methods import METHODS
 from inventory.model.plan import Plan
+from inventory.model.running_sums import RunningSums, Sparse
 from inventory.model.sampling import DTYPE, RegionDraws, Sampler
-from inventory.model.sums import sum_components
 
 BLOCKS = 8
 MOST_REGIONS_IN_BLOCK = 64
 CHUNK_CELLS = 600_000  # few enough to stay in cache, and enough to hide the cost of a call
 TWINS = 1000  # draws that run again without the errors of gaps, to tell their share of each interval
+_Flows = dict[str, Sparse]
 
 
 @dataclass
@@ -41,43 +43,12 @@ class Outcome:
     capped: list[str] = field(default_factory=list)  # regions where a draw generated less than was metered
 
 
-class _Sums:
-    """Running sums of flows. Each chunk of draws has arrays of its own, since contiguous adding is far faster."""
-
-    def __init__(self) -> None:
-        self.chunks: dict[range, Flows] = {}
-
-    def add(self, draws: range, flows: Mapping[str, Array]) -> None:
-        sums = self.chunks.setdefault(draws, {})
-        for name, flow in flows.items():
-            if name in sums:
-                sums[name] += flow
-            else:
-                sums[name] = np.array(np.broadcast_to(flow, (*flow.shape[:2], len(draws))), order="C")
-
-    def absorb(self, other: "_Sums") -> None:
-        """Add `other`, emptying it on the way to free its memory."""
-        for draws in list(other.chunks):
-            self.add(draws, other.chunks.pop(draws))
-
-    def over(self, components: Sequence[int] = (0,)) -> Flows:
-        """The sum over some components, with all draws side by side."""
-        joined: Flows = {}
-        count = max(draws.stop for draws in self.chunks)
-        for draws, flows in self.chunks.items():
-            for name, flow in flows.items():
-                if name not in joined:
-                    joined[name] = np.zeros((len(flow), 1, count), DTYPE)
-                joined[name][:, :, draws.start : draws.stop] = sum_components(flow, components)
-        return joined
-
-
 @dataclass
 class _Block:
+    by_component: RunningSums
     outcome: Outcome = field(default_factory=Outcome)
-    by_component: _Sums = field(default_factory=_Sums)
-    by_group: dict[str, _Sums] = field(default_factory=dict)
-    by_part: dict[str, _Sums] = field(default_factory=dict)
+    by_group: dict[str, RunningSums] = field(default_factory=dict)
+    by_part: dict[str, RunningSums] = field(default_factory=dict)
 
 
 class _Membership(NamedTuple):
@@ -138,9 +109,11 @@ def monte_carlo(
         for region in members:
             membership[region].groups.append(group)
     chunk = chunk_draws or chunk_size(plan)
-    outcome, by_component, by_group = Outcome(), _Sums(), defaultdict[str, _Sums](_Sums)
-    by_part = {name: _Sums() for name in regional}
+    new_sums = partial(RunningSums, len(plan.years))
+    outcome, by_component, by_group = Outcome(), new_sums(), defaultdict[str, RunningSums](new_sums)
+    by_part = {name: new_sums() for name in regional}
     twins = _twins(plan, draws)
+    count = draws + twins
 
     def gather(block: _Block) -> None:
         outcome.regions |= block.outcome.regions
@@ -151,7 +124,7 @@ def monte_carlo(
         for group, sums in block.by_group.items():
             by_group[group].absorb(sums)
             if all(region in outcome.regions for region in groups[group]):
-                outcome.groups[group] = interval(plan.model, by_group.pop(group).over(), twins)
+                outcome.groups[group] = interval(plan.model, by_group.pop(group).over(count), twins)
         advance(len(block.outcome.regions))
 
     # Freeing one large array teaches glibc to keep freed memory, which spares each chunk its page faults.
@@ -167,9 +140,12 @@ def monte_carlo(
         gather(pending.popleft().result())
 
     for name, cells in parts.items():
-        flows = by_part[name].over() if name in regional else by_component.over(np.flatnonzero(cells[:, 0]).tolist())
+        if name in regional:
+            flows = by_part[name].over(count)
+        else:
+            flows = by_component.over(count, np.flatnonzero(cells[:, 0]).tolist())
         outcome.parts[name] = interval(plan.model, flows, twins)
-    total = derive(plan.model, by_component.over(range(len(plan.components))))
+    total = derive(plan.model, by_component.over(count, range(len(plan.components))))
     check_balance(total, tolerance=1e-4)
     outcome.total = {name: values[:, 0, :draws] for name, values in total.items()}
     return outcome
@@ -183,33 +159,37 @@ def _blocks(plan: Plan, membership: Mapping[str, _Membership]) -> Iterator[Plan]
         yield plan.select(order[start : start + size])
 
 
-def _chunks(draws: int, twins: int, size: int) -> Iterator[tuple[range, slice]]:
-    """Where each chunk lies among the results, and which draws it takes."""
-    for offset, count in ((0, draws), (draws, twins)):
-        for start in range(0, count, size):
-            stop = min(start + size, count)
-            yield range(offset + start, offset + stop), slice(start, stop)
+def _chunks(plan: Plan, sampler: Sampler, errors: list[Error], twins: int, size: int) -> Iterator[tuple[range, _Flows]]:
+    """The flows of one region for each chunk of draws, and where that lies among the results."""
+    drawn = RegionDraws(plan, sampler)
+    for start in range(0, sampler.draws, size):
+        at = slice(start, min(start + size, sampler.draws))
+        flows = evaluate_sparse(plan, drawn.lookup(at), DTYPE, [error.of(at) for error in errors])
+        yield range(at.start, at.stop), flows
+        if (count := min(at.stop, twins) - start) > 0:
+            if errors:
+                flows = evaluate_sparse(plan, drawn.lookup(slice(start, start + count)), DTYPE, [])
+            flows = {name: flow._replace(values=flow.values[..., :count]) for name, flow in flows.items()}
+            yield range(sampler.draws + start, sampler.draws + start + count), flows
 
 
 def _run_block(plan: Plan, membership: Mapping[str, _Membership], gaps: GapDraws, twins: int, chunk: int) -> _Block:
-    block, sampler = _Block(), Sampler(gaps.seed, gaps.draws)
+    years, count = len(plan.years), gaps.draws + twins
+    block, sampler = _Block(RunningSums(years)), Sampler(gaps.seed, gaps.draws)
     for position, region in enumerate(plan.regions):
-        own = plan.select([position])
-        drawn, summed, is_capped = RegionDraws(own, sampler), _Sums(), False
-        errors = gaps.errors(region)
-        for part, at in _chunks(gaps.draws, twins, chunk):
-            own_errors = [error.of(at) for error in errors if part.start < gaps.draws]
-            flows = evaluate(own, drawn.lookup(at), DTYPE, own_errors)
-            is_capped |= "unmet" in flows and bool(flows.pop("unmet").any())
-            block.by_component.add(part, flows)
+        summed: Flows = defaultdict(lambda: np.zeros((years, 1, count), DTYPE))
+        is_capped = False
+        for draws, flows in _chunks(plan.select([position]), sampler, gaps.errors(region), twins, chunk):
+            is_capped |= "unmet" in flows and bool(flows.pop("unmet").values.any())
+            block.by_component.add(draws, flows)
             for name, components in membership[region].parts.items():
-                if components:
-                    own_flows = {flow: sum_components(cube, components) for flow, cube in flows.items()}
-                    block.by_part.setdefault(name, _Sums()).add(part, own_flows)
-            flows = {name: sum_components(flow) for name, flow in flows.items()}
-            for sums in (summed, *(block.by_group.setdefault(group, _Sums()) for group in membership[region].groups)):
-                sums.add(part, flows)
-        block.outcome.regions[region] = interval(plan.model, summed.over(), twins)
+                of_part = {flow: own.summed(components) for flow, own in flows.items()}
+                block.by_part.setdefault(name, RunningSums(years)).add_totals(draws, of_part)
+            for name, flow in flows.items():
+                summed[name][..., draws.start : draws.stop] = flow.summed()
+        for group in membership[region].groups:
+            block.by_group.setdefault(group, RunningSums(years)).add_totals(range(count), summed)
+        block.outcome.regions[region] = interval(plan.model, dict(summed), twins)
         if is_capped:
             block.outcome.capped.append(region)
     return block

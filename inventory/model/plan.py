@@ -90,6 +90,10 @@ class Plan:
     def values(self) -> Array:
         return np.array([row.value for row in self.rows])
 
+    @cached_property
+    def recovery_in_place(self) -> Array:
+        return self.where_rows(self.parameters["recovered_fraction"], lambda row: row.site_type)
+
     def indices(self) -> Iterator[Array]:
         yield from (*self.factors.values(), *(own.rows for own in self.compositions), *self.parameters.values())
         yield from (meter.rows for meter in self.metered.values())

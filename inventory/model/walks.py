@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,20 +32,23 @@ class Walks(NamedTuple):
 
     def factors(self, region: int, years: slice, seed: int, batch: range) -> Array:
         """What each year's value is multiplied by, by (year, draw). It is exactly one where nothing was filled."""
-        filled = np.flatnonzero(self.is_filled[years, region])
-        factors = np.ones((years.stop - years.start, len(batch)), np.float32)
+        filled, count = np.flatnonzero(self.is_filled[years, region]), len(batch)
+        factors = np.ones((years.stop - years.start, count), np.float32)
         if len(filled):
             at = filled + years.start
             before, after = self.before[at, region], self.after[at, region]
-            walk = self._walk(region, seed, batch)
-            error = walk[at] - walk[before]
+            # The second half of a batch mirrors the first: as good for percentiles, and half of the work.
+            walk = self._walk(region, seed, batch[: (half := -(-count // 2))])
+            error = walk[at]
+            error -= walk[before]
             # The walk's own straight line between the two years is what filling would have found.
             if len(inner := np.flatnonzero(after > before)):
                 along = ((at - before)[inner] / (after - before)[inner]).astype(np.float32)[:, None]
                 error[inner] -= along * (walk[after[inner]] - walk[before[inner]])
             if self.offsets[region]:
                 error += walk[-1]
-            factors[filled] = np.exp(error, out=error)
+            factors[filled, :half] = np.exp(error, out=error)
+            np.divide(1, factors[:, : count - half], out=factors[:, half:])
         return factors
 
     def largest(self, years: slice) -> Array:
@@ -65,8 +69,8 @@ class Walks(NamedTuple):
                 walk = own if walk is None else np.add(walk, own, out=walk)
         assert walk is not None
         # Several times faster than cumsum along this axis.
-        for year in range(1, len(walk) - 1):
-            walk[year] += walk[year - 1]
+        for earlier, later in pairwise(walk[:-1]):
+            later += earlier
         return walk
 
 
