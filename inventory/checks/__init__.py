@@ -68,6 +68,7 @@ _OF_SERIES = (
 )
 _OF_INFLOWS = (
     streams.rows_outside_years,
+    splices.observed_not_used,
     streams.region_not_used,
     streams.series_gap,
     streams.share_above_one,
@@ -99,6 +100,8 @@ _OF_SOUND_PLAN = (
     streams.composition_scale_cancels,
     streams.double_counting,
     splices.observed_far_from_recipe,
+    splices.observed_lone_zero,
+    splices.scenario_cancelled,
     filling.pattern_dropped,
     filling.gap_error_not_used,
     filling.gap_error_wide,

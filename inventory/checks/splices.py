@@ -6,9 +6,10 @@ import numpy as np
 
 from inventory.errors import Finding, finding_at
 from inventory.inflows.fill import overlap_ratios
+from inventory.model.parameters import scale_of
 from inventory.project.fill import Inflows
 from inventory.project.project import Project
-from inventory.words import listing
+from inventory.words import listing, year_spans
 
 # Assumptions. The IPCC asks for several common years and a steady ratio, and gives no numbers.
 FEWEST_YEARS, WIDEST_RATIO, FURTHEST = 2, 1.5, 10
@@ -53,3 +54,54 @@ def observed_far_from_recipe(project: Project) -> Iterator[Finding]:
                 f"{which}, and that ratio is carried back through all earlier years. Check the unit, or add years."
             )
             yield finding_at("overlap-erratic", splice.series.place, what, regions)
+
+
+def observed_not_used(own: Inflows) -> Iterator[Finding]:
+    """Tonnage of other years or regions anchors nothing, and the recipe would pass for it."""
+    first, last = own.years[[0, -1]].tolist()
+    for name in dict.fromkeys(stream.observed for stream in own.member.settings.streams.values()):
+        if not name or (series := own.statistics.filled.get(name)) is None:
+            continue
+        is_known = ~np.isnan(series.values).all(axis=(1, 2))
+        if outside := [year for year in series.years[is_known].tolist() if not first <= year <= last]:
+            what = (
+                f"the rows of {year_spans(outside)} lie outside `years`, so they are not deposited, and no year is "
+                "spliced to them."
+            )
+            yield finding_at("rows-outside-years", series.place, what, years=outside)
+        elif not is_known.any():
+            what = f"'{name}' has no value for {listing(series.regions)}, so the recipe stands in all years."
+            yield finding_at("series-not-used", series.place, what)
+
+
+def observed_lone_zero(project: Project) -> Iterator[Finding]:
+    """A zero that stands for "no data" would empty the years that are spliced to it. A run of zeros is a ban."""
+    years = project.plan.years
+    for splice in project.splices:
+        for r in np.flatnonzero(splice.cells.any(axis=(0, 1, 2))).tolist():
+            is_known = splice.is_known[0, :, 0, r]
+            at = np.flatnonzero(is_known)
+            is_zero = splice.ratios[0, at, 0, r] == 0
+            # A first zero is reported as far from the recipe.
+            is_lone = is_zero & ~np.append(True, is_zero[:-1]) & ~np.append(is_zero[1:], False)
+            beside = np.pad(is_known, 1, constant_values=True)
+            if len(lone := years[at[is_lone & ~(beside[at] & beside[at + 2])]]):
+                region = project.plan.regions[r]
+                what = (
+                    f"'{splice.series.name}' is zero for {region} in {year_spans(lone)} alone, and the years beside "
+                    "it are spliced to that zero. If it stands for no data, leave it blank."
+                )
+                yield finding_at("overlap-erratic", splice.series.place, what, [region], lone.tolist())
+
+
+def scenario_cancelled(project: Project) -> Iterator[Finding]:
+    """The ratio to the recipe takes up a change in an observed year, and passes that on to the years around."""
+    for splice in project.splices:
+        for place, cells in splice.cancelled.items():
+            regions, years = project.axes.regions_of(cells), project.axes.years_of(cells)
+            what = (
+                f"this row does not change the tonnage that '{splice.series.name}' gives for {listing(regions)} in "
+                f"{year_spans(years)}, and the splice undoes it in the years around those, in whole or in part. "
+                f"Start it after {max(years)}, or change those regions with {scale_of(splice.series.name)}."
+            )
+            yield finding_at("row-without-effect", place, what, regions, years)

@@ -18,8 +18,12 @@ from inventory.model.evaluate import composition, deposits, fixed
 from inventory.model.parameters import scale_of
 from inventory.model.plan import UNSET, Plan, Row, compact
 from inventory.project.axes import Placed
+from inventory.project.given import Tier
+from inventory.project.inheritance import table
 from inventory.project.parameters import ParameterTable
 from inventory.tables.language.units import DAY
+from inventory.tables.names import fold
+from inventory.words import listing
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Splice:
     ratios: Array  # observed over modelled, in all years
     flags: Array
     mix_flags: Array  # of its composition, the one factor that an observed cell still has
+    cancelled: dict[str, Array]  # the observed cells of each row that was to change the tonnage, by its place
 
 
 class Spliced(NamedTuple):
@@ -40,20 +45,20 @@ class Spliced(NamedTuple):
     splices: list[Splice]
 
 
-def with_observed(plan: Plan, members: Sequence[Placed], table: ParameterTable) -> Spliced:
+def with_observed(plan: Plan, members: Sequence[Placed], rows: ParameterTable) -> Spliced:
     splices = []
     for own in (own for own in members if own.regions):
         for name, stream in own.member.settings.streams.items():
             if stream.observed and stream.observed in own.inflows.statistics.filled:
                 splices.append(splice := _splice(plan, own, name, own.inflows.statistics.filled[stream.observed]))
-                plan = _applied(plan, splice, table.decide(scale_of(stream.observed), own.axes).rows)
+                plan = _applied(plan, splice, rows.decide(scale_of(stream.observed), own.axes).rows)
     return Spliced(plan, splices)
 
 
 def _splice(plan: Plan, own: Placed, stream: str, series: Series) -> Splice:
     recipes = [recipe.stream == stream for recipe in own.recipes]
     tonnes, flags = (
-        own.spread(np.repeat(cube[:, None], len(recipes), 1), empty) for cube, empty in _tonnes(series, own)
+        own.spread(np.repeat(cube[:, None], len(recipes), 1), empty) for cube, empty in _tonnes(series, own, stream)
     )
     cells = own.cells(recipes)
     first = [int(np.argmax(cells.any(axis=(0, 1, 3))))]
@@ -71,15 +76,40 @@ def _splice(plan: Plan, own: Placed, stream: str, series: Series) -> Splice:
     flags = np.select([is_known, is_early, is_late], [flags, Flag.BACKCAST, Flag.EXTRAPOLATED], Flag.SURROGATE)
     cells = cells & is_known.any(axis=0) & own.spread(np.ones(own.product.values.shape, bool), False)
     mix = _mix_flags(plan, own, stream)
-    return Splice(stream, series, cells, is_known[None], np.nan_to_num(ratios, nan=1)[None], flags[None], mix)
+    cancelled = _cancelled(plan, own, stream, cells & is_known)
+    return Splice(
+        stream, series, cells, is_known[None], np.nan_to_num(ratios, nan=1)[None], flags[None], mix, cancelled
+    )
 
 
-def _tonnes(series: Series, own: Placed) -> list[tuple[Array, float]]:
+def _cancelled(plan: Plan, own: Placed, stream: str, observed: Array) -> dict[str, Array]:
+    """A scenario is a multiplier other than one, or a row from a later file than that which observes the stream."""
+    layers = own.member.project.files.layers
+    observes = max(n for n, layer in enumerate(layers) if "observed" in table(table(layer.own, "streams"), stream))
+    later = {scoped.row.place for scoped in own.member.rows if scoped.layer > len(Tier) * (observes + 1)}
+    multipliers = set(map(scale_of, own.member.inputs.series))
+    found: dict[str, Array] = {}
+    for name, index in plan.factors.items():
+        index, cells = np.broadcast_arrays(index, observed)
+        for i in np.unique(index[cells & (index != UNSET)]).tolist():
+            row = plan.rows[i]
+            if row.value != 1 and (name in multipliers or row.place in later):
+                found[row.place] = found.get(row.place, False) | (cells & (index == i))
+    return found
+
+
+def _tonnes(series: Series, own: Placed, stream: str) -> list[tuple[Array, float]]:
     """Values and flags, each with what stands for none."""
     what = ""
-    if not is_mass(series.unit) or len(series.columns) > 1:
+    components = [recipe.component for recipe in own.recipes if recipe.stream == stream]
+    whole = {"", fold(stream), fold(f"{stream} waste"), *(map(fold, components) if len(components) == 1 else ())}
+    if not is_mass(series.unit):
+        what = f"is in {series.unit.base}, and must be a mass. Choose its rows with `where`, or correct its `unit`."
+    elif len(series.columns) > 1 or series.has_site_types or fold(series.components[0]) not in whole:
+        parts = listing(dict.fromkeys(filter(None, (name for column in series.columns for name in column))))
         what = (
-            "must be one mass for each region and year, with no components or site types. Choose its rows with `where`."
+            f"is given for {parts}, and must be the whole mass, with no components or site types. If these make the "
+            "whole, add them up with `columns.part`, or give their sum."
         )
     elif series.is_national and len(series.regions) > 1 and not np.isnan(series.values).all():
         what = "has only a total. Share it out with `share_by`."

@@ -119,6 +119,56 @@ def test_observed_tonnage_that_does_not_fit_is_named(work):
     assert "no components" in work.error(RECIPE, weighed=deposits("A", ["food", "paper"]), **tables)
 
 
+@pytest.mark.parametrize(
+    ("heading", "parts"),
+    [("component", ["food"]), ("site_type", ["managed anaerobic"]), ("site_type", ["5.A.1.a", "5.A.3"])],
+)
+def test_a_part_of_the_waste_is_not_taken_for_the_whole(work, heading, parts):
+    weighed = table(f"region,year,{heading},value", [("A", 2002, part, 1000 / len(parts)) for part in parts])
+    tables = {"parameters": RATES, "people": PEOPLE, "weighed": weighed}
+    assert "`columns.part`" in work.error(RECIPE, **tables)
+    results = work.compute(RECIPE + f'columns.part = "{heading}"', **tables)
+    assert total(results, "waste_deposited", 2002, "A") == pytest.approx(800)
+
+
+@pytest.mark.parametrize(
+    ("weighed", "found"),
+    [
+        ({2022: 900, 2023: 900}, {"rows-outside-years"}),
+        ({2010: 900, 2022: 900}, {"rows-outside-years"}),
+        ({2005: 900, 2010: 0}, {"overlap-erratic"}),
+        ({2005: 900, 2010: 0, 2015: 900}, {"overlap-erratic"}),
+        ({2005: 900, 2010: 0, 2011: 0}, set()),
+    ],
+)
+def test_observed_tonnage_that_is_lost_or_empties_other_years_is_named(work, weighed, found):
+    assert codes(work.compute(RECIPE, parameters=RATES, people=PEOPLE, weighed=rows(A=weighed))) == found
+
+
+def test_observed_tonnage_of_other_countries_only_is_named(work):
+    people, weighed = rows(KEN={2000: 1000, 2020: 1000}), rows(UGA={2005: 500})
+    results = work.compute('regions = "world"\n' + RECIPE, parameters=RATES, people=people, weighed=weighed)
+    assert "series-not-used" in codes(results)
+
+
+@pytest.mark.parametrize(
+    ("row", "tonnes", "found"),
+    [
+        ("people_scale,2004,0.5", 1500, {"row-without-effect"}),
+        ("rate,2004,250", 1500, {"row-without-effect"}),
+        ("people_scale,2007,0.5", 750, set()),
+        ("rate,2007,250", 750, set()),
+        ("weighed_scale,2004,0.5", 750, set()),
+    ],
+)
+def test_a_scenario_that_the_splice_undoes_is_named(work, row, tonnes, found):
+    work.compute(RECIPE, parameters=RATES, people=PEOPLE, weighed=rows(A={2002: 1200, 2006: 800}))
+    work.write("half.csv", f"parameter,from,value\n{row}\n")
+    child = inventory.compute(work.write("child.toml", 'extend = "inventory.toml"\nparameters = "half.csv"'), draws=0)
+    assert total(child, "waste_deposited", 2020, "A") == pytest.approx(0.8 * tonnes)
+    assert codes(child) == found
+
+
 def test_the_overlap_rule_takes_the_mean_of_the_yearly_ratios(work):
     toml = HEAD + DEPOSITS + 'fill = { method = "overlap", by = "old" }\n[series.old]\nfile = "old.csv"\nunit = "t"\n'
     old = rows(A={2000: 10, 2001: 20, 2002: 100, 2003: 200, 2004: 400})
