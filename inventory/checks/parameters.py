@@ -51,6 +51,7 @@ def share_lifted_above_one(project: Project) -> Iterator[Finding]:
     ]
     for row in {row.place: row for row in sorted(lifted, key=lambda row: row.value / row.upper)}.values():
         what = f"{row.parameter} lifts the share to {row.value / row.upper:g}, above 1. Lower it."
+        what += f" It multiplies '{row.series}': check that series and its unit." * bool(row.series)
         yield finding_at("share-above-one", row.place, what)
 
 

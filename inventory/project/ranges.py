@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from inventory.errors import Finding, Findings, InputError, finding_at
-from inventory.model.parameters import Parameter
+from inventory.model.parameters import Parameter, scale_of
 from inventory.tables.files.cells import Cell
 from inventory.tables.files.workbooks import PerCent
 from inventory.tables.language.units import conversion
@@ -137,8 +137,9 @@ def _doubts(
         is_small = own.size <= 50 or (own.in_workbook and own.size < 100)
         if (own.is_per_cent and not own.sign and is_small) or (own.sign == "+" and not own.is_per_cent):
             times = own.size / 100 if own.is_per_cent else own.size
+            series = parameter.meaning.removeprefix("multiplier of ")
             what = (
-                f"{parameter.meaning.removeprefix('multiplier of ')}_scale multiplies by {times:g}. For that much "
+                f"{series if series == parameter.meaning else scale_of(series)} multiplies by {times:g}. For that much "
                 f"more, write {1 + times:g} or +{100 * times:g}%. If it is meant, write {times:g}."
             )
             yield finding_at("unsigned-multiplier", place, what)

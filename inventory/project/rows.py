@@ -128,8 +128,13 @@ def _parse(
     if text["series"]:
         if name not in PARAMETERS:
             raise InputError(f"{place}: only a method's parameter takes a `series`. For {name}, name it in the stream.")
+        if text["unit"] not in ("", "1") and conversion(text["unit"], "1") != 1:
+            raise InputError(
+                f"{place}: this row's numbers are multiples of its series, and can't be in '{text['unit']}'. "
+                "Give the unit with the series, and leave it blank here."
+            )
         # The row's numbers are multiples of the series.
-        parameter = Parameter(parameter.meaning, "1", inf, is_multiplier=True)
+        parameter = Parameter(f"the row of {name}", "1", inf, is_multiplier=True)
         record = {**record, "value": record["value"] if text["value"] else 1.0}
     parameter = _per_day_as_written(text["unit"], parameter)
     factor = _unit_factor(place, name, text["unit"], parameter)

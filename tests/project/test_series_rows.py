@@ -65,6 +65,15 @@ def test_a_series_that_cannot_serve_is_refused(work, toml, managed, words):
     assert words in message and "parameters.csv, row" in message
 
 
+def test_a_unit_in_the_row_never_scales_the_series(work):
+    tables = {"managed": rows(A={2000: 50}), "parameters": "parameter,series,value,unit\noxidation,managed,,%\n"}
+    assert "multiples of its series" in work.error(GAS + MANAGED, **tables)
+    tables["parameters"] = "parameter,series,value,unit\nk,managed,0.1,\noxidation,managed,20%,\n"
+    results = work.compute(GAS + MANAGED, **tables)
+    assert [float(results.parameters[name].max()) for name in ("k", "oxidation")] == pytest.approx([0.05, 0.1])
+    assert any("the row of oxidation multiplies by 0.2" in own for own in results.record["warnings"])
+
+
 RECIPE = (
     HEAD.replace("2004", "2020")
     + """[uncertainty]
