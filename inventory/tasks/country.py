@@ -12,6 +12,15 @@ from inventory.tables.names import DATA, TOTAL, bundled_names
 
 WORLD = READY / "world-history"
 _COLUMNS = ["region", "year", "value", "unit", "source", "note"]
+_MEANINGS = {
+    "population": "Everyone, in town and country.",
+    "waste_per_person": "The municipal waste that is generated, whether it is collected or not.",
+    "collected_share": "Of the waste that is generated.",
+    "landfilled_share": "Of the collected waste, with dumps. If yours is of all waste, set collected_share to 1.",
+    "managed_share": "Of each year's deposits, what goes to managed anaerobic sites. It also sets the oxidation.",
+    "recovered_share": "Of the methane that all sites generate. It does not follow a new managed_share.",
+}
+_ONLY_LATER = 'fill = ["interpolate", {{ method = "hold", years = [{}, 2100] }}]\n'
 
 
 def country_files(name: str) -> dict[str, str]:
@@ -35,7 +44,13 @@ def country_files(name: str) -> dict[str, str]:
     project = project.format(**keys | {"name": names.labels[code], "components": components})
     for series, own in keys["series"].items():
         kept = {"file": Path(own["file"]).name} | {key: own[key] for key in ("status", "fill") if key in own}
-        project += f"\n[series.{series}]\n" + _toml(kept)
+        project += f"\n# {_MEANINGS[series]}\n[series.{series}]\n"
+        if series == "population" and set(keys["years"]) <= set(map(int, tables[kept["file"]]["year"])):
+            # A census in this table's place must not be held back to the first year.
+            del kept["fill"]
+            project += _toml(kept) + _ONLY_LATER.format(keys["years"][1] + 1)
+        else:
+            project += _toml(kept)
     for accept in keys["accept"]:
         if code in accept["regions"]:
             project += "\n[[accept]]\n" + _toml({"code": accept["code"], "reason": accept["reason"]})

@@ -110,6 +110,27 @@ def test_one_country_starts_with_its_numbers_in_the_world(work, history, name, c
     assert named <= set(pd.read_csv("x/sources.csv")["source_id"])
 
 
+def test_a_census_is_not_held_back_and_can_follow_the_old_table(work):
+    inventory.init("x", country="Kenya")
+    old = pd.read_csv((work.path / "x/population.csv").rename(work.path / "x/old.csv"), index_col="year")["value"]
+    work.write("x/population.csv", f"region,year,value,unit\nKEN,2009,{2 * old[2009]},thousand persons\n")
+    assert "1950-2008" in inventory.check("x").problems[0]
+    toml = (work.path / "x/inventory.toml").read_text(encoding="utf-8")
+    advised = re.search(r"# +(fill = .*)", toml)[1]
+    toml = re.sub(r'(?<=file = "population.csv"\n).*', advised, toml) + '[series.old]\nfile = "old.csv"\n'
+    people = inventory.compute(work.write("x/inventory.toml", toml), draws=0).inflows["population"]
+    assert people.sel(year=1950).item() == pytest.approx(2000 * old[1950])
+
+
+def test_the_coverage_does_not_call_the_recipe_observed(work):
+    inventory.init("x", country="Kenya")
+    assert "observed 1950-2021; times assumed series 1950-2021" in work.succeeds("check", "x")
+    work.write("weighed.csv", "year,landfilled (kt)\n2010,1400\n")
+    toml = "extend = 'x'\n[streams.municipal]\nobserved = 'weighed'\n[series.weighed]\nfile = 'weighed.csv'\n"
+    [own] = inventory.check(work.write("child.toml", toml)).coverage.to_dict("records")
+    assert (own["observed"], own["times assumed series"]) == ("2010", "1950-2009, 2011-2021")
+
+
 def test_an_unknown_country_gets_the_nearest(work):
     assert "'Kenya' (KEN)" in work.refuses("init", "x", "--country", "Kenyaa")
     assert "Did you mean" in work.refuses("init", "x", "--country", "Atlantis")
