@@ -38,14 +38,17 @@ def run(
 ) -> None:
     """Run an inventory, and write its tables, maps, grids and report."""
     from inventory.checks.acceptance import with_codes
+    from inventory.results.folder import claiming
     from inventory.tasks.run import check_skip
 
     skipped = check_skip(",".join(skip or []))
-    with progress_bar() as progress:
-        results = inventory.compute(
-            project, draws=draws, seed=seed, scheduler=scheduler, progress=progress, strict=strict
-        )
-    folder = inventory.save(results, out or default_out(project), skip=skipped, strict=strict)
+    # A folder that is taken, or that has a file open, is refused before the work.
+    with claiming(folder := out or default_out(project)):
+        with progress_bar() as progress:
+            results = inventory.compute(
+                project, draws=draws, seed=seed, scheduler=scheduler, progress=progress, strict=strict
+            )
+        inventory.save(results, folder, skip=skipped, strict=strict)
     warn(with_codes(results.record["warnings"], results.record["findings"]))
     _summarise(results)
     if accepted := sum(own["accepted"] for own in results.record["findings"]):

@@ -19,6 +19,7 @@ from inventory.inflows.cube_time import step_years
 from inventory.inflows.cube_values import unpacked
 from inventory.inflows.flags import Flag
 from inventory.model.variables import AXES
+from inventory.tables.files import netcdf
 from inventory.tables.files.text import check_file
 from inventory.tables.language.site_types import site_kind, site_type_advice
 from inventory.tables.language.units import MONTH, Unit, parse_unit, readings
@@ -56,17 +57,13 @@ def check_size(place: object, regions: int, years: int, components: int) -> None
 
 
 def read_cube(source: SeriesFile, names: Names, components: Components) -> Cube:
-    import xarray as xr
-
     path = source.file
     given = source.model_dump(include=set(SeriesFile.model_fields) - {"status"}, exclude_defaults=True)
     unused = [key for key in given if key not in ("file", "unit", "absent", "columns", "region", "component")]
     if unused := unused + [f"columns.{key}" for key in given.get("columns", ()) if key not in ("value", *_ROLES)]:
         raise InputError(f"{path} is a netCDF cube, to which {listing(unused)} can't apply. Remove that.")
     try:
-        with xr.open_dataset(
-            path, engine="netcdf4", decode_times=False, decode_timedelta=False, mask_and_scale=False
-        ) as data:
+        with netcdf.opened(path, decode_times=False, decode_timedelta=False, mask_and_scale=False) as data:
             name = value_variable(source, data)
             cube, axes = data[name], find_axes(source, data, name, names)
             if "year" not in axes:

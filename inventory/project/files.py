@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from inventory.errors import InputError
+from inventory.tables.files.paths import on_disk
 from inventory.words import suggest
 
 PROJECT_FILE = "inventory.toml"
@@ -40,7 +41,7 @@ def same_file(one: Path, other: Path) -> bool:
 def beside(file: Path, name: str) -> Path:
     if "\0" in name:
         raise InputError(f"{file}: a file name holds a null character. Remove it.")
-    return Path(os.path.normpath(file.parent / os.path.expanduser(name.replace("\\", "/"))))
+    return Path(os.path.normpath(file.parent / os.path.expanduser(on_disk(name).replace("\\", "/"))))
 
 
 def project_name(path: Path) -> str:

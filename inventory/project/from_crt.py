@@ -14,6 +14,7 @@ from inventory.model.site_types import CATEGORIES
 from inventory.project.defaults import default_rows
 from inventory.project.files import READY
 from inventory.tables.crt import SHEET, TRENDS, Entry, Submission
+from inventory.tables.files.paths import readable
 from inventory.tables.names import bundled_names
 from inventory.words import year_spans
 
@@ -194,6 +195,8 @@ def _climate_rows(draft: Draft, region: str) -> list[Row]:
 
 def _references(books: Sequence[Submission]) -> Iterator[Row]:
     """A year's own table comes before another workbook's trend."""
-    found = {year: (kt, f"{book.path.name}, {TRENDS}") for book in books for year, kt in book.trend.items()}
-    found |= {book.year: (book.emitted, f"{book.path.name}, {SHEET}") for book in books if book.emitted is not None}
+    found = {year: (kt, f"{readable(book.path.name)}, {TRENDS}") for book in books for year, kt in book.trend.items()}
+    found |= {
+        book.year: (book.emitted, f"{readable(book.path.name)}, {SHEET}") for book in books if book.emitted is not None
+    }
     return (["ch4_emitted", year, kt, "kt", source] for year, (kt, source) in sorted(found.items()))

@@ -13,6 +13,7 @@ from inventory.project.inheritance import Keys, inherit, table
 from inventory.project.settings import LAYERED, Accept, AcceptKeys, RowKeys, Settings
 from inventory.project.validation import validate
 from inventory.spatial.boundaries import BUNDLED
+from inventory.tables.files.paths import readable
 from inventory.tables.files.text import read_toml
 from inventory.tables.language.spelling import accented
 from inventory.tables.source import as_list
@@ -69,7 +70,7 @@ def read_layers(path: Path, depth: int = 0) -> ProjectFiles:
             problems += error.problems
     try:
         # A scenario does not go by its parent's name.
-        settings = validate(Settings, whole | {"name": chain[-1][1].get("name", project_name(path))}, chain)
+        settings = validate(Settings, whole | {"name": chain[-1][1].get("name", readable(project_name(path)))}, chain)
     except InputError as error:
         problems += error.problems
     if problems:

@@ -13,6 +13,7 @@ from inventory.model.plan import Row
 from inventory.model.variables import AXES
 from inventory.project.ranges import NUMBERS, read_numbers
 from inventory.tables.files.cells import Cell
+from inventory.tables.files.paths import readable
 from inventory.tables.files.workbooks import PerCent
 from inventory.tables.language.numbers import parse_year
 from inventory.tables.language.statements import statement
@@ -74,7 +75,7 @@ def read_rows(source: TableFile, known: Mapping[str, Parameter], findings: Findi
             ):
                 _refuse_announced(table.at(number), announced, name, known[name])
             for row in _parse(table, number, record, name, known[name], headings, findings):
-                rows.append(replace(row, key=f"{source.file.name}|{row.key}", table=identity))
+                rows.append(replace(row, key=f"{readable(source.file.name)}|{row.key}", table=identity))
     findings.add_at("how-read", table.place, f"{table.how}; {len(table.rows)} parameter rows.")
     return rows
 

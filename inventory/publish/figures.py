@@ -1,5 +1,6 @@
 """The figures that every run writes."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -40,11 +41,18 @@ def _figures(results: Results, findings: Findings) -> Iterator[tuple[str, Figure
     if len(results.streams) > 1:
         largest = sorted(results.streams, key=lambda stream: -results.series(MAIN, component=stream)["value"].max())
         for n, stream in enumerate(largest[:MOST_STREAM_MAPS], 1):
-            name = file_name(f"map_{MAIN}", stream if file_name(stream) == stream else f"stream {n}")
+            name = file_name(f"map_{MAIN}", stream if _can_name_a_file(stream, largest) else f"stream {n}")
             yield name, stock_maps(results, MAIN, years[-1:], stream)
     if results.record["draws"]:
         yield "map_uncertainty", choropleth(results, mapped_uncertainty(results, MAIN, years[-1]))
     yield from _other_views(results, findings)
+
+
+def _can_name_a_file(stream: str, streams: Sequence[str]) -> bool:
+    """Not if another map would get the same name, on a disk that ignores case."""
+    others = [own.upper() for own in streams if own != stream]
+    is_ours = re.fullmatch(r"then_and_now|per_km2|per_head|change|by_decade|stream-\d", stream, re.IGNORECASE)
+    return file_name(stream) == stream and stream.upper() not in others and not is_ours
 
 
 def _other_views(results: Results, findings: Findings) -> Iterator[tuple[str, Figure]]:

@@ -17,6 +17,7 @@ from inventory.errors import InputError
 from inventory.publish.fonts import are_all_truetype, families, watching_fonts
 from inventory.publish.fonts import printable as printable
 from inventory.results.folder import replacing
+from inventory.tables.files.paths import on_disk
 from inventory.version import __version__
 
 FORMATS = (".png", ".pdf", ".svg")
@@ -85,7 +86,7 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 
 def file_name(*words: object) -> str:
-    return "_".join(re.sub(r"[^\w-]+", "-", str(word))[:60] for word in words if word)
+    return on_disk("_".join(re.sub(r"[^\w-]+", "-", str(word))[:60] for word in words if word))
 
 
 def save_figure(figure: Figure, path: Path) -> list[Path]:

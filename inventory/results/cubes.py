@@ -16,6 +16,7 @@ from inventory.model.flows import Model
 from inventory.model.variables import AXES, CO2E, USES, VARIABLES, gwp_label
 from inventory.project.population import population
 from inventory.project.project import Project
+from inventory.tables.files import netcdf
 from inventory.version import FORMAT, __version__
 
 FLAG_LEGEND = {"flag_values": np.array(list(Flag), np.int8), "flag_meanings": " ".join(f.name.lower() for f in Flag)}
@@ -121,4 +122,5 @@ def write_cube(data: xr.Dataset, path: Path) -> None:
         else:
             has_gaps = variable.dtype.kind == "f" and np.isnan(variable.values).any()
             encoding[name] = {"_FillValue": np.nan if has_gaps else None, "zlib": variable.ndim > 1, "complevel": 1}
-    data.to_netcdf(path, engine="netcdf4", encoding=encoding)
+    with netcdf.writing(path) as plain:
+        data.to_netcdf(plain, engine="netcdf4", encoding=encoding)

@@ -1,125 +1,141 @@
-"""Replacing the results in a folder all at once, and touching nothing else.
-
-New files are written to a hidden folder. The old ones then move aside, with the record first, and the new ones
-move in, with the record last. If that is cut short, `recover` puts the old ones back.
-"""
+"""Replacing the results in a folder, or a few files, all at once, and touching nothing else."""
 
 import json
 import logging
 import os
 import shutil
-import tempfile
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from inventory.errors import InputError
+from inventory.results.failures import explained, in_use, refuse_open, replace
+from inventory.results.lock import SOFT, BusyError, locked
 from inventory.results.provenance import sha256
-from inventory.words import listing
+from inventory.results.scratch import flush, is_in_scratch, scratch, sweep
+from inventory.results.swap import RECORD, is_mid_swap, last_outputs, recover, swap
+from inventory.tables.files.paths import readable
 
-RECORD, REGIONS = "run.json", "regions.csv"
-_STAGING, _ASIDE, _JOURNAL = ".inventory-new-", ".inventory-old", "journal.json"
+REGIONS = "regions.csv"
+_RUN_LOCK, _MOVE_LOCK = ".inventory-run.lock", ".inventory-move.lock"
+# Long enough for a reader to undo a killed swap, and for a command to move its files in.
+_RUN_SECONDS, _MOVE_SECONDS = 1.0, 30.0
+_claims: set[tuple[int, int, Path]] = set()
+
+
+@contextmanager
+def claiming(folder: Path) -> Iterator[None]:
+    """Keep other runs out of a folder, and clear what killed ones left. A thread may claim its own folder again."""
+    real = Path(os.path.realpath(folder))
+    if (claim := (os.getpid(), threading.get_ident(), real)) in _claims:
+        yield
+        return
+    with ExitStack() as held:
+        for absent in reversed([own for own in (real, *real.parents) if not os.path.exists(own)]):
+            held.callback(_remove_if_empty, absent)
+        with explained(folder):
+            _lock(held, real / _RUN_LOCK, _RUN_SECONDS, f"Another run is writing to {folder}.")
+            recover(folder)
+        for own in (folder, folder / "maps", folder / "grids"):
+            _clear(own)
+        refuse_open(folder / name for name in last_outputs(folder))
+        _claims.add(claim)
+        held.callback(_claims.discard, claim)
+        yield
+
+
+def _lock(held: ExitStack, path: Path, seconds: float, problem: str) -> None:
+    try:
+        held.enter_context(locked(path, seconds))
+    except BusyError as busy:
+        file = busy.args[0]
+        stale = f" This disk has no locks, so if it was killed on another machine, delete {file}."
+        remedy = "Wait until it ends, or choose another --out." + stale * file.name.endswith(SOFT)
+        raise InputError(f"{problem} {remedy}") from None
+
+
+def _clear(folder: Path) -> None:
+    sweep(folder)
+    if any(os.path.exists(folder / name) for name in (_MOVE_LOCK, _MOVE_LOCK + SOFT)):
+        with suppress(BusyError, OSError), locked(folder / _MOVE_LOCK):
+            pass
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def mend(folder: Path) -> None:
+    """Undo the swap of a killed run. A live one, and a folder that can't be written to, are left alone."""
+    if is_mid_swap(folder):
+        with suppress(BusyError, OSError, InputError), locked(folder / _RUN_LOCK):
+            recover(folder)
+            _clear(folder)
 
 
 @contextmanager
 def staging(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
     """A folder to write into. When the block ends well its files, and the record, replace the last run's."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        recover(folder)
-        new = Path(tempfile.mkdtemp(prefix=_STAGING, dir=folder))
-    except OSError as error:
-        raise InputError(f"{folder} can't be written to: {error.strerror}. Choose another --out.") from None
-    try:
+    with claiming(folder), explained(folder), scratch(folder) as new, explained(folder, new):
         yield new
         _spare_own_regions(folder, new)
-        record["outputs"] = {p.relative_to(new).as_posix(): sha256(p) for p in sorted(new.rglob("*")) if p.is_file()}
-        (new / RECORD).write_text(json.dumps(record, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
-        _swap(folder, new, [*record["outputs"], RECORD])
-    finally:
-        recover(folder)
-        shutil.rmtree(new, ignore_errors=True)
+        files = {path.relative_to(new).as_posix(): path for path in sorted(new.rglob("*")) if path.is_file()}
+        record["outputs"] = {readable(name): sha256(path) for name, path in files.items()}
+        (new / RECORD).write_bytes(json.dumps(record, indent=1, ensure_ascii=False).encode() + b"\n")
+        for path in (*files.values(), new / RECORD):
+            flush(path)
+        swap(folder, new, [*files, RECORD])
 
 
 def _spare_own_regions(folder: Path, new: Path) -> None:
     """Users have tables called regions.csv too, and results open without ours, so it gives way."""
-    if os.path.lexists(folder / REGIONS) and REGIONS not in _last_outputs(folder):
+    if os.path.lexists(folder / REGIONS) and REGIONS not in last_outputs(folder):
         (new / REGIONS).unlink(missing_ok=True)
         message = "warning: %s is not a run's, so it is kept. Move it to get the run's table of regions."
         logging.getLogger("inventory").warning(message, folder / REGIONS)
 
 
-def _last_outputs(folder: Path) -> dict[str, str]:
-    try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-        return {name: digest for name, digest in record["outputs"].items() if _is_inside(folder, name)} | {RECORD: ""}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return {}
-
-
-def _is_inside(folder: Path, name: str) -> bool:
-    return Path(os.path.abspath(folder / name)).is_relative_to(os.path.abspath(folder))
-
-
-def _swap(folder: Path, new: Path, names: list[str]) -> None:
-    last = _last_outputs(folder)
-    foreign = [
-        name for name in names if os.path.lexists(folder / name) and not (name in last and (folder / name).is_file())
-    ]
-    if foreign:
-        raise InputError(
-            f"{folder} holds {listing(foreign)}, which no run wrote there. Move them, or choose another --out."
-        )
-    # A stale file that someone has edited since is theirs now.
-    old = [n for n in last if (folder / n).is_file() and (n in names or sha256(folder / n) == last[n])]
-    aside = folder / _ASIDE
-    aside.mkdir()
-    (aside / _JOURNAL).write_text(json.dumps({"new": names, "old": old}), encoding="utf-8")
-    for name in reversed(old):
-        _move(folder / name, aside / "files" / name)
-    for name in names:
-        _move(new / name, folder / name)
-    # From here on the new results stand.
-    (aside / _JOURNAL).unlink()
-    for name in old:
-        if (folder / name).parent != folder:
-            with suppress(OSError):
-                (folder / name).parent.rmdir()
-
-
-def _move(source: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    os.replace(source, target)
-
-
-def recover(folder: Path) -> None:
-    """Undo a replacement that was cut short."""
-    aside = folder / _ASIDE
-    if not aside.is_dir():
-        return
-    with suppress(FileNotFoundError, ValueError):
-        journal = json.loads((aside / _JOURNAL).read_text(encoding="utf-8"))
-        for name in journal["new"]:
-            if name not in journal["old"] and _is_inside(folder, name) and (folder / name).is_file():
-                (folder / name).unlink()
-        for name in journal["old"]:
-            if _is_inside(folder, name) and (aside / "files" / name).is_file():
-                _move(aside / "files" / name, folder / name)
-    shutil.rmtree(aside)
-
-
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A folder to write `path`, and any files that go beside it, into. They appear only once all are whole."""
-    if path.is_dir():
+    if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file.")
-    try:
+    if is_in_scratch(path):
+        # The outer block guards these too.
         path.parent.mkdir(parents=True, exist_ok=True)
-        scratch = tempfile.TemporaryDirectory(prefix=_STAGING, dir=path.parent)
-    except OSError as error:
-        raise InputError(f"{path} can't be written: {error.strerror}. Choose another --out.") from None
-    with scratch as new:
-        yield Path(new)
-        for file in Path(new).iterdir():
-            os.replace(file, path.parent / file.name)
+        yield path.parent
+        return
+    with explained(path), scratch(Path(os.path.realpath(path.parent))) as new, explained(path, new):
+        yield new
+        files = sorted(new.iterdir(), key=os.path.getsize)
+        for file in files:
+            flush(file)
+        with ExitStack() as held:
+            _lock(held, new.parent / _MOVE_LOCK, _MOVE_SECONDS, f"Another command is writing to {path.parent}.")
+            _move_in({file: path.parent / file.name for file in files}, new / ".old")
+
+
+def _move_in(targets: dict[Path, Path], old: Path) -> None:
+    """No file is ever absent. Those that move before the last, which is the largest, have a copy to return to."""
+    if folders := [target for target in targets.values() if target.is_dir()]:
+        raise InputError(f"{folders[0]} is a folder. Move it, or choose another --out.")
+    refuse_open(targets.values())
+    old.mkdir()
+    for target in filter(Path.is_file, list(targets.values())[:-1]):
+        shutil.copy2(target, old / target.name)
+    try:
+        for file, target in targets.items():
+            try:
+                replace(file, target)
+            except PermissionError:
+                raise in_use([target]) from None
+    finally:
+        moved = [target for file, target in targets.items() if not file.exists()]
+        for target in moved if len(moved) < len(targets) else ():
+            if (old / target.name).exists():
+                replace(old / target.name, target)
+            else:
+                target.unlink()

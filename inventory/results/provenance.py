@@ -8,6 +8,7 @@ from typing import Any
 from inventory.errors import Findings
 from inventory.project.files import READY
 from inventory.project.project import Project
+from inventory.tables.files.paths import readable
 from inventory.version import FORMAT, __version__
 
 
@@ -21,9 +22,10 @@ def sha256(path: Path) -> str:
 
 def portable(text: str, project: Project) -> str:
     """Name files from the project's folder, or by their ready project, so that results can be passed on."""
+    text = readable(text)
     for folder in (project.path.parent, READY):
         if folder.is_absolute() and folder != folder.parent:
-            text = text.replace(f"{folder}{os.sep}", "")
+            text = text.replace(f"{readable(folder)}{os.sep}", "")
     return text
 
 

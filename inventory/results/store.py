@@ -1,18 +1,20 @@
 """Results to files, and back."""
 
+import io
 import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import xarray as xr
 
 from inventory.errors import InputError
 from inventory.results.cubes import write_cube
-from inventory.results.folder import RECORD, REGIONS, recover
+from inventory.results.folder import REGIONS, mend
 from inventory.results.results import Results
+from inventory.results.swap import RECORD, read_run
 from inventory.spatial.boundaries import read_shapes
+from inventory.tables.files import netcdf
 from inventory.tables.write import guard, unguard, write_csv
 from inventory.version import FORMAT
 
@@ -63,12 +65,12 @@ def refuse_run_files(paths: Iterable[Path]) -> None:
             raise InputError(f"{path} is part of a run's results. Choose another --out.")
 
 
-def _read_frame(path: Path) -> pd.DataFrame:
-    header = pd.read_csv(path, nrows=0).columns
+def _read_frame(content: bytes) -> pd.DataFrame:
+    header = pd.read_csv(io.BytesIO(content), nrows=0).columns
     types = {column: _NUMBERS.get(column, str) for column in header}
     # NA is Namibia.
     blanks = {column: [""] for column in header if column in _NUMBERS}
-    frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=blanks)
+    frame = pd.read_csv(io.BytesIO(content), dtype=types, keep_default_na=False, na_values=blanks)
     for column in header.difference(list(_NUMBERS)):
         frame[column] = frame[column].map({text: unguard(text) for text in frame[column].unique()})
     return frame
@@ -77,19 +79,32 @@ def _read_frame(path: Path) -> pd.DataFrame:
 def read_results(folder: Path) -> Results:
     """The files of a run, as they are."""
     folder = folder.parent if folder.name in (RECORD, "results.nc") else folder
-    recover(folder)
-    if not (folder / RECORD).is_file():
-        raise InputError(f"{folder} holds no {RECORD}. Name the folder that `inventory run` wrote.")
+    mend(folder)
     try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        files = read_run(folder, (*_CUBES.values(), *_TABLES.values(), _SPLIT, _GAPS, _SHAPES))
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or folder} can't be read: {error.strerror}. Close it if it is open in another program, "
+            "or check its permissions."
+        ) from None
+    if RECORD not in files:
+        raise InputError(f"{folder} holds no {RECORD}. Name the folder that `inventory run` wrote.")
+
+    def content(name: str) -> bytes:
+        if name not in files:
+            raise ValueError(f"{name} is missing")
+        return files.pop(name)
+
+    try:
+        record = json.loads(content(RECORD))
         if record["format"] > FORMAT:
             raise InputError(f"{folder} has format {record['format']}, and this release reads {FORMAT}. Upgrade it.")
-        parts: dict[str, Any] = {attribute: _read_frame(folder / name) for attribute, name in _TABLES.items()}
+        parts: dict[str, Any] = {attribute: _read_frame(content(name)) for attribute, name in _TABLES.items()}
         for attribute, name in (_CUBES | ({"_split": _SPLIT} if _SPLIT in record["outputs"] else {})).items():
-            parts[attribute] = xr.load_dataset(folder / name, engine="netcdf4", decode_timedelta=False)
+            parts[attribute] = netcdf.loaded(content(name), decode_timedelta=False)
         if _GAPS in record["outputs"]:
-            parts["gap_shares"] = _read_frame(folder / _GAPS)
-        shapes = read_shapes(folder / _SHAPES) if _SHAPES in record["outputs"] else None
+            parts["gap_shares"] = _read_frame(content(_GAPS))
+        shapes = read_shapes(content(_SHAPES)) if _SHAPES in record["outputs"] else None
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError, KeyError, TypeError) as error:

@@ -1,5 +1,6 @@
 """Region shapes: the bundled ones, or a user's file."""
 
+import io
 from collections import Counter
 from functools import partial
 from pathlib import Path
@@ -22,15 +23,15 @@ BUNDLED = ("china", "world")
 CREDIT = "Boundaries: Natural Earth, not an official map"
 
 
-def read_shapes(path: Path) -> "GeoDataFrame":
+def read_shapes(content: bytes) -> "GeoDataFrame":
     """Shapes in our own form: indexed by region, with a name, in longitude and latitude."""
     import geopandas
 
-    return geopandas.read_file(path).set_index("region")
+    return geopandas.read_file(io.BytesIO(content)).set_index("region")
 
 
 def bundled_shapes(name: str) -> "GeoDataFrame":
-    return read_shapes(DATA / "regions" / f"{name}.geojson")
+    return read_shapes((DATA / "regions" / f"{name}.geojson").read_bytes())
 
 
 def areas_km2(shapes: "GeoDataFrame") -> "Series":

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from inventory.errors import Findings, InputError
+from inventory.tables.files.paths import readable
 from inventory.tables.files.text import check_file, decode, read_bytes
 from inventory.tables.source import Section
 from inventory.words import listing, suggest
@@ -96,8 +97,9 @@ def _setting(source: BoundaryFile) -> str:
     return f'Name the encoding as in regions = {{ file = "{source.file.name}", encoding = "cp1250" }}.'
 
 
-def _address(path: Path, member: str) -> str | Path:
-    return f"/vsizip/{{{path.resolve().as_posix()}}}/{member}" if member else path
+def _address(path: Path, member: str) -> str:
+    """GDAL takes every path as UTF-8."""
+    return readable(f"/vsizip/{{{path.resolve().as_posix()}}}/{member}" if member else path)
 
 
 def _layers(source: BoundaryFile) -> list[_Layer]:

@@ -13,6 +13,7 @@ from inventory.spatial.model_axes import Line, rectilinear_grid
 from inventory.spatial.model_coordinates import attribute, bounds_of, coordinates, in_degrees, line_of
 from inventory.spatial.model_maps import mapped_mesh
 from inventory.spatial.wrf import wrf_mesh
+from inventory.tables.files import netcdf
 from inventory.tables.files.text import check_file
 from inventory.words import listing
 
@@ -22,9 +23,7 @@ _SCRIP = ("grid_center_lon", "grid_center_lat", "grid_corner_lon", "grid_corner_
 def model_grid(path: Path, findings: Findings) -> Grid | Mesh:
     check_file(path, np.inf)
     try:
-        with xr.open_dataset(
-            path, engine="netcdf4", decode_times=False, decode_timedelta=False, decode_coords=False
-        ) as data:
+        with netcdf.opened(path, decode_times=False, decode_timedelta=False, decode_coords=False) as data:
             if any(name in data.variables for name in _SCRIP):
                 return _scrip(path, data)
             return wrf_mesh(path, data, findings) or _cf(path, data, findings)

@@ -17,6 +17,7 @@ from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
 from inventory.spatial.footprint import Footprint
 from inventory.spatial.grid import Axis, Grid
+from inventory.tables.files.paths import readable
 from inventory.tables.files.text import check_file
 from inventory.tables.names import DATA
 
@@ -68,7 +69,7 @@ def read_raster(path: Path, findings: Findings, *, counts: bool = False) -> Rast
     """The first band. With `counts` its values are amounts per pixel, such as people, and not densities."""
     check_file(path, np.inf)
     try:
-        with warnings.catch_warnings(action="ignore"), rasterio.open(path) as source:
+        with warnings.catch_warnings(action="ignore"), rasterio.open(readable(path)) as source:
             if source.width * source.height > limits.RASTER_CELLS:
                 raise InputError(
                     f"{path} has {source.width:,} x {source.height:,} pixels, and the limit is "

@@ -9,6 +9,7 @@ from inventory.publish.exports.formulas.book import write_formulas
 from inventory.publish.exports.iamc import write_iamc
 from inventory.publish.exports.primap2 import write_primap2
 from inventory.publish.exports.workbook import write_workbook
+from inventory.results.failures import refuse_open
 from inventory.results.folder import replacing
 from inventory.results.results import Results
 from inventory.results.store import refuse_run_files
@@ -53,6 +54,7 @@ def export(
         )
     paths = [path.with_suffix(suffix) for suffix in SUFFIXES[format]] if format == "primap2" else [path]
     refuse_run_files(paths)
+    refuse_open([] if years else paths)
     opened = open_results(results)
     with replacing(path) as folder:
         if format == "crt":

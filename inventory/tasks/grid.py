@@ -18,6 +18,7 @@ from inventory.publish.grids.geotiff import write_geotiff
 from inventory.publish.grids.hemco import hemco_config, write_hemco
 from inventory.publish.grids.netcdf import write_cf
 from inventory.publish.grids.timeline import CALENDARS, Timeline
+from inventory.results.failures import refuse_open
 from inventory.results.folder import replacing
 from inventory.results.results import Results
 from inventory.results.store import refuse_run_files
@@ -27,6 +28,7 @@ from inventory.spatial.mesh import Mesh
 from inventory.spatial.model_files import model_grid
 from inventory.spatial.rasters import URBAN, read_raster
 from inventory.spatial.weights import Proxy, region_weights
+from inventory.tables.files.paths import readable
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
 from inventory.tasks.open import open_results
@@ -77,6 +79,7 @@ def grid(
         own for own in (path, checks) for source in (like, proxy) if source and own.resolve() == Path(source).resolve()
     ]:
         raise InputError(f"{taken[0]} is an input of this grid, and would be overwritten. Choose another --out.")
+    refuse_open([path, checks])
     shapes, regions = opened.require_shapes(), list(opened.labels)
     source, words = _proxy(proxy, weight, counts, shapes, regions, findings)
     # A site may lie just off its region.
@@ -89,13 +92,13 @@ def grid(
     time = Timeline(_years(opened, years), calendar, monthly)
     _check_size(cells, len(fields), time)
     weights = region_weights(cells, shapes, regions, source, allow_unplaced, findings)
-    gridded = Gridded(opened, weights, fields, time, words)
+    gridded = Gridded(opened, weights, fields, time, readable(words))
 
     with replacing(path) as folder:
         WRITERS[format](gridded, folder / path.name)
         gridded.write_checks(folder / checks.name)
         if format == "hemco":
-            (folder / f"{path.stem}_HEMCO_Config.rc").write_text(hemco_config(gridded, path.name), encoding="utf-8")
+            (folder / f"{path.stem}_HEMCO_Config.rc").write_bytes(hemco_config(gridded, readable(path.name)).encode())
         if maps:
             _draw(gridded, folder, path.stem)
         files = [path, *sorted(path.with_name(file.name) for file in folder.iterdir() if file.name != path.name)]

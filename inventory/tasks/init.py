@@ -4,7 +4,7 @@ import logging
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from inventory.errors import InputError
@@ -53,6 +53,10 @@ def _new_project(folder: Path, files: list[Path]) -> Iterator[None]:
         yield
         _ask_for_gaps(folder / PROJECT_FILE)
     except OSError as error:
+        # Half a project would block the next attempt.
+        for target in files:
+            with suppress(OSError):
+                target.unlink()
         raise InputError(f"{folder} can't be written to: {error.strerror}. Choose another folder.") from None
 
 

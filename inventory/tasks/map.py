@@ -11,6 +11,7 @@ from inventory.publish.map_values import mapped_uncertainty, mapped_values
 from inventory.publish.quantity import PER, Quantity, Run
 from inventory.publish.style import file_name, save_figure
 from inventory.results.results import Results
+from inventory.tables.files.paths import readable
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
 from inventory.tasks.open import open_results
@@ -99,7 +100,7 @@ def _runs(results: PathLike | Results, against: PathLike | Results | None, varia
     other = open_results(against)
     names = [opened.name, other.name]
     if names[0] == names[1]:
-        names = ["" if isinstance(own, Results) else Path(own).resolve().name for own in (results, against)]
+        names = ["" if isinstance(own, Results) else readable(Path(own).resolve().name) for own in (results, against)]
     if names[0] == names[1] or not all(names):
         names = ["this run", "the other run"]
     try:

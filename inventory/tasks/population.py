@@ -10,6 +10,7 @@ from inventory.errors import Findings, InputError
 from inventory.project.files import READY
 from inventory.publish.population import Population, stored_population
 from inventory.results.results import Results
+from inventory.tables.files.paths import readable
 from inventory.tables.language.units import PERSON, parse_unit, unit_of
 from inventory.tables.names import TOTAL, Components, Names, bundled_names
 from inventory.tables.observations import read_observations
@@ -77,7 +78,7 @@ def read_population(path: Path, unit: str | None, names: Names, regions: list[st
     persons = pd.Series(cells, dtype=float).unstack().reindex(regions)
     if not (persons > 0).any(axis=None):
         raise InputError(f"{found.place} has no population for {listing(regions, 3)}. Name them by code or by name.")
-    return Population(persons, path.name)
+    return Population(persons, readable(path.name))
 
 
 def _names(results: Results) -> Names:

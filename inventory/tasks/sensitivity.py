@@ -12,6 +12,7 @@ from inventory.model.gap_sensitivity import gap_effects
 from inventory.model.sensitivity import STEP, Input, inputs_of, one_at_a_time, rank_correlations, spearman
 from inventory.model.variables import CO2E, VARIABLES
 from inventory.project.project import Project
+from inventory.results.failures import refuse_open
 from inventory.results.folder import replacing
 from inventory.results.results import find_region
 from inventory.results.store import write_frame
@@ -37,6 +38,8 @@ def sensitivity(
     The year defaults to that of the project's maps, and `region` may be a group. With `out`, the table and a
     tornado chart are written to that folder. `attrs` holds the variable, year, region, total, draws and warnings.
     """
+    if out is not None:
+        refuse_open(Path(out, f"sensitivity.{suffix}") for suffix in ("csv", "png", "pdf"))
     findings = Findings()
     loaded = checked_project(project, findings)
     years, central = loaded.plan.years.tolist(), checked_run(loaded, findings)
@@ -89,14 +92,14 @@ def sensitivity(
         from inventory.publish.tornado import tornado
 
         path = Path(out) / "sensitivity.csv"
+        subject = f"sensitivity of the {VARIABLES[variable].title.lower()}, {year}"
+        subject += f", {loaded.definition.labels.get(region, region)}" * (region != TOTAL)
         with replacing(path) as folder:
             write_frame(
                 table.assign(variable=variable, year=year, **({} if region == TOTAL else {"region": region})),
                 folder / path.name,
             )
-        subject = f"sensitivity of the {VARIABLES[variable].title.lower()}, {year}"
-        subject += f", {loaded.definition.labels.get(region, region)}" * (region != TOTAL)
-        save_figure(tornado(table, loaded.settings.name, subject), path.with_suffix(""))
+            save_figure(tornado(table, loaded.settings.name, subject), folder / path.stem)
     return table
 
 

@@ -24,6 +24,7 @@ from inventory.model.trends import level_interval, trend, trend_interval, varian
 from inventory.model.variables import CO2E, VARIABLES, unit_of
 from inventory.project.project import Project
 from inventory.publish.exports.crt import CATEGORY_NAMES
+from inventory.results.failures import refuse_open
 from inventory.results.folder import replacing
 from inventory.results.results import find_region
 from inventory.results.store import refuse_run_files, write_frame
@@ -91,6 +92,7 @@ def uncertainty(
         if Path(out).suffix.lower() not in (".csv", ".xlsx"):
             raise InputError(f"{out}: the table is written as .csv or .xlsx. Change the suffix.")
         refuse_run_files([Path(out)])
+        refuse_open([Path(out)])
     request = _request(project, variable, region, draws, seed)
     plan = request.project.plan
     years = _two_years(plan.years.tolist(), base_year, year)

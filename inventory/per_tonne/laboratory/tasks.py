@@ -1,6 +1,7 @@
 """From laboratory tables to parameter tables that a project reads as they are."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,7 @@ from inventory.per_tonne.laboratory.reactors import storage_factors
 from inventory.per_tonne.records import FRACTION, Column, by_name, read_records
 from inventory.results.folder import replacing
 from inventory.results.store import write_frame
+from inventory.tables.files.paths import readable
 from inventory.tables.source import PathLike
 from inventory.words import listing, suggest
 
@@ -31,14 +33,19 @@ def _exact(value: float) -> Estimate:
 
 
 def _parameter_table(rows: Rows, findings: Findings, table: PathLike, out: PathLike | None) -> pd.DataFrame:
+    rows = [(*row[:-1], readable(row[-1])) for row in rows]
     frame = pd.DataFrame(rows, columns=["parameter", "component", "value", "low", "high", "distribution", "source"])
     frame.attrs["warnings"] = findings.warnings
     if out is not None:
-        if (path := Path(out)).suffix.lower() != ".csv" or path.resolve() == Path(table).resolve():
-            raise InputError(f"{path}: the parameters go into a .csv file of their own. Choose another --out.")
-        with replacing(path) as folder:
-            write_frame(frame, folder / path.name)
+        with _writing(out, table) as folder:
+            write_frame(frame, folder / Path(out).name)
     return frame
+
+
+def _writing(out: PathLike, table: PathLike) -> AbstractContextManager[Path]:
+    if (path := Path(out)).suffix.lower() != ".csv" or path.resolve() == Path(table).resolve():
+        raise InputError(f"{path}: the parameters go into a .csv file of their own. Choose another --out.")
+    return replacing(path)
 
 
 def _field_rates(
@@ -100,7 +107,7 @@ def lab_fit(
     else:
         shares = {name: own.properties["share"] for name, own in samples.items() if "share" in own.properties}
         rows += _field_rates({name: fit.estimates["k"] for name, fit in fits.items()}, shares, bulk_k, path)
-    table = _parameter_table(rows, findings, curves, out)
+    table = _parameter_table(rows, findings, curves, None)
     units = {"methane_yield": "mL/g dry", "peak_rate": "mL/g dry/day", "lag": "day", "k": "1/day"}
     table.attrs["fits"] = [
         {"material": name, "model": fit.model, "r2": fit.r2, "parameter": key, "unit": units[key]} | own._asdict()
@@ -111,7 +118,8 @@ def lab_fit(
         from inventory.per_tonne.laboratory.figures import fit_chart
         from inventory.publish.style import save_png_and_pdf
 
-        with replacing(Path(out)) as folder:
+        with _writing(out, curves) as folder:
+            write_frame(table, folder / Path(out).name)
             write_frame(pd.DataFrame(table.attrs["fits"]), folder / f"{Path(out).stem}_fits.csv")
             figure = fit_chart({name: own.replicates for name, own in samples.items()}, fits)
             save_png_and_pdf(figure, folder / f"{Path(out).stem}_fits")

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from inventory.model.decay import Array
 from inventory.publish.style import COLOURS, GREY, WIDTH, new_figure, printable, save_figure, styled
 from inventory.publish.tornado import draw_bars
+from inventory.results.folder import replacing
 
 PARTS = ("operations", "fugitive_methane", "electricity_offset", "carbon_storage", "total")
 
@@ -22,7 +23,8 @@ def write_charts(result: Mapping[str, Any], totals: Array, folder: Path) -> list
         figures["footprint_draws"] = _draws(result, totals)
     if "sweep" in result:
         figures["footprint_sweep"] = _sweep(result)
-    return [path for name, figure in figures.items() for path in save_figure(figure, folder / name)]
+    with replacing(folder / "footprint.png") as new:
+        return [folder / path.name for name, figure in figures.items() for path in save_figure(figure, new / name)]
 
 
 def _figure(result: Mapping[str, Any], subject: str, height: float) -> Figure:

@@ -13,6 +13,7 @@ from inventory.model.sensitivity import spearman
 from inventory.model.variables import gwp_label
 from inventory.per_tonne.life_cycle import balance as model
 from inventory.project.validation import Validated, validate
+from inventory.tables.files.paths import readable
 from inventory.tables.files.text import read_toml
 from inventory.tables.source import PathLike
 from inventory.words import listing, suggest
@@ -60,7 +61,7 @@ def footprint(
 
 
 def _from_file(kind: type[Validated], path: Path) -> Validated:
-    raw = {"name": path.stem} | read_toml(path)
+    raw = {"name": readable(path.stem)} | read_toml(path)
     return validate(kind, raw, [(path, raw)])
 
 

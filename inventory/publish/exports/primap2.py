@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from inventory.results.results import Results
+from inventory.tables.files.paths import readable
 from inventory.tables.write import write_csv
 from inventory.version import __version__
 
@@ -31,6 +32,6 @@ def write_primap2(results: Results, path: Path) -> None:
     )
     # primap2 reads block-style YAML only. A JSON string is a valid YAML string.
     lines = ["attrs:", f"  area: {area}", f"  cat: {category}", f"  scen: {scenario}"]
-    lines += [f"data_file: {json.dumps(table.name, ensure_ascii=False)}", "dimensions:", "  '*':"]
+    lines += [f"data_file: {json.dumps(readable(table.name), ensure_ascii=False)}", "dimensions:", "  '*':"]
     lines += [*(f"  - {key}" for key in ("time", *keys)), "time_format: '%Y'", ""]
-    path.with_suffix(".yaml").write_text("\n".join(lines), encoding="utf-8")
+    path.with_suffix(".yaml").write_text("\n".join(lines), encoding="utf-8", newline="\n")

@@ -9,6 +9,7 @@ from inventory.errors import InputError
 from inventory.publish.grids.fields import Field, Gridded
 from inventory.publish.grids.netcdf import LAT, LON, add, add_axes, add_field, start
 from inventory.spatial.grid import Axis, Grid
+from inventory.tables.files.netcdf import writing
 
 SPECIES = {"ch4_emitted": "CH4", "co2_emitted": "CO2", "co2_from_recovery": "CO2"}
 
@@ -18,7 +19,7 @@ def write_hemco(gridded: Gridded, path: Path) -> None:
     assert isinstance(grid, Grid)  # and both its axes rise
     if first <= 1900:
         raise InputError(f"HEMCO may misdate a file that starts before 1901, and this starts in {first}. Set --years.")
-    with netCDF4.Dataset(path, "w") as file:
+    with writing(path) as plain, netCDF4.Dataset(plain, "w") as file:
         start(file, gridded, gridded.time.edges[:-1].astype(np.float32), "COARDS")
         add_axes(file, grid, np.float32)
         if not (_implies_edges(grid.lon) and _implies_edges(grid.lat)):

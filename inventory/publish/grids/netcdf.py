@@ -10,6 +10,7 @@ from inventory.model.decay import Array
 from inventory.publish.grids.fields import SIGNS, Field, Gridded
 from inventory.spatial.grid import EARTH_RADIUS, Grid
 from inventory.spatial.mesh import Mesh
+from inventory.tables.files.netcdf import writing
 from inventory.version import FORMAT, __version__
 
 _CH4 = "tendency_of_atmosphere_mass_content_of_methane_due_to_emission_from_waste_treatment_and_disposal"
@@ -77,7 +78,7 @@ def add_field(file: Any, gridded: Gridded, own: Field, attributes: dict[str, str
 
 def write_cf(gridded: Gridded, path: Path) -> None:
     grid, days = gridded.weights.grid, gridded.time.edges
-    with netCDF4.Dataset(path, "w") as file:
+    with writing(path) as plain, netCDF4.Dataset(plain, "w") as file:
         start(file, gridded, (days[1:] + days[:-1]) / 2, "CF-1.8")
         _add_bounds(file, "time", np.column_stack([days[:-1], days[1:]]), "bnds")
         place = _add_mesh(file, grid) if isinstance(grid, Mesh) else _add_grid(file, grid)

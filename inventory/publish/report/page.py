@@ -63,7 +63,7 @@ def write_report(results: Results, path: Path) -> None:
             for row in used.where(used.notna(), "").to_dict("records")
         ],
     )
-    path.write_text(page, encoding="utf-8")
+    path.write_text(page, encoding="utf-8", newline="\n")
 
 
 def _reference(results: Results, row: dict[str, Any]) -> dict[str, str]:

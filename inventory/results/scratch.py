@@ -1,0 +1,49 @@
+"""Hidden folders in which files become whole. Each has a lock, by which a dead one is told from one in use."""
+
+import errno
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from inventory.results.lock import SOFT, BusyError, locked
+
+_PREFIX, _LOCK = ".inventory-new-", ".lock"
+
+
+@contextmanager
+def scratch(parent: Path) -> Iterator[Path]:
+    sweep(parent)
+    folder = parent / f"{_PREFIX}{secrets.token_hex(4)}"
+    # The lock comes first and goes last, so a sweep never finds the folder without it.
+    with locked(folder.with_name(folder.name + _LOCK), seconds=1):
+        try:
+            # Not mkdtemp: on Windows its files would stay closed to other users after they move.
+            folder.mkdir()
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def is_in_scratch(path: Path) -> bool:
+    return any(part.startswith(_PREFIX) for part in path.parent.parts)
+
+
+def sweep(parent: Path) -> None:
+    """Remove what killed commands left."""
+    with suppress(OSError):
+        for name in {path.name.removesuffix(SOFT).removesuffix(_LOCK) for path in parent.glob(f"{_PREFIX}*")}:
+            with suppress(BusyError, OSError), locked(parent / (name + _LOCK)):
+                shutil.rmtree(parent / name, ignore_errors=True)
+
+
+def flush(path: Path) -> None:
+    """Network drives report a full disk only now. And after a power cut, no name must lead to an empty file."""
+    with path.open("r+b") as file:
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):
+                raise
