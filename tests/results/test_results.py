@@ -7,16 +7,11 @@ import os
 import numpy as np
 import pandas as pd
 import pytest
+from folders import RUN, snapshot
 from support import DEPOSITS, HEAD, deposits
 
 import inventory
 from inventory.model.flows import check_balance
-
-RUN = ("run", ".", "--out", "out", "--draws", "0", "--skip", "maps,report")
-
-
-def snapshot(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def test_files_and_their_rows(work):
@@ -66,7 +61,7 @@ def test_an_interrupted_run_leaves_the_last_results_whole(work, monkeypatch, mov
     left, move = iter(range(moves, -99, -1)), os.replace
 
     def failing(source, target):
-        if next(left) == 0:
+        if source != target and next(left) == 0:
             raise KeyboardInterrupt
         move(source, target)
 
@@ -84,7 +79,7 @@ def test_other_files_are_never_deleted_or_overwritten(work):
     assert notes.read_text() == "mine"
     theirs = work.write("other/totals.csv", "mine")
     assert "no run wrote" in work.refuses(*RUN, "--out", "other")
-    assert snapshot(theirs.parent) == {theirs.relative_to(theirs.parent): b"mine"}
+    assert snapshot(theirs.parent) == {"totals.csv": b"mine"}
 
 
 @pytest.mark.parametrize("error", [1e-6, np.nan])
