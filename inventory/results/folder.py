@@ -14,7 +14,7 @@ from inventory.errors import InputError
 from inventory.results.failures import explained, in_use, refuse_open, replace
 from inventory.results.lock import SOFT, BusyError, locked
 from inventory.results.provenance import sha256
-from inventory.results.scratch import flush, is_in_scratch, scratch, sweep
+from inventory.results.scratch import finish, is_in_scratch, scratch, sweep
 from inventory.results.swap import RECORD, is_mid_swap, last_outputs, recover, swap
 from inventory.tables.files.paths import readable
 
@@ -86,7 +86,7 @@ def staging(folder: Path, record: dict[str, Any]) -> Iterator[Path]:
         record["outputs"] = {readable(name): sha256(path) for name, path in files.items()}
         (new / RECORD).write_bytes(json.dumps(record, indent=1, ensure_ascii=False).encode() + b"\n")
         for path in (*files.values(), new / RECORD):
-            flush(path)
+            finish(path)
         swap(folder, new, [*files, RECORD])
 
 
@@ -112,7 +112,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield new
         files = sorted(new.iterdir(), key=os.path.getsize)
         for file in files:
-            flush(file)
+            finish(file)
         with ExitStack() as held:
             _lock(held, new.parent / _MOVE_LOCK, _MOVE_SECONDS, f"Another command is writing to {path.parent}.")
             _move_in({file: path.parent / file.name for file in files}, new / ".old")

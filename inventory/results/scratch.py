@@ -4,6 +4,7 @@ import errno
 import os
 import secrets
 import shutil
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,6 +24,12 @@ def scratch(parent: Path) -> Iterator[Path]:
             # Not mkdtemp: on Windows its files would stay closed to other users after they move.
             folder.mkdir()
             yield folder
+        except Exception:
+            # HDF5 never closes a file that it failed to write, so removing it would free no space.
+            for file in folder.rglob("*.nc"):
+                with suppress(OSError):
+                    os.truncate(file, 0)
+            raise
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
@@ -39,11 +46,22 @@ def sweep(parent: Path) -> None:
                 shutil.rmtree(parent / name, ignore_errors=True)
 
 
-def flush(path: Path) -> None:
-    """Network drives report a full disk only now. And after a power cut, no name must lead to an empty file."""
+def finish(path: Path) -> None:
+    """Raise OSError unless a file is whole on the disk. Network drives report a full disk only when it is flushed."""
+    if path.suffix.lower() == ".xlsx" and _has_short_sheet(path):
+        raise OSError(errno.EIO, "a sheet was cut short, as when the temporary folder has no room")
     with path.open("r+b") as file:
         try:
             os.fsync(file.fileno())
         except OSError as error:
             if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):
                 raise
+
+
+def _has_short_sheet(path: Path) -> bool:
+    """With lxml, openpyxl does not notice that the end of a sheet never reached its temporary file."""
+    if not zipfile.is_zipfile(path):
+        return False  # a file of another kind, under a name that the user chose
+    with zipfile.ZipFile(path) as book:
+        sheets = (name for name in book.namelist() if name.startswith("xl/worksheets/sheet"))
+        return not all(book.read(name)[-64:].rstrip().endswith(b"</worksheet>") for name in sheets)

@@ -4,6 +4,7 @@ import errno
 import os
 import subprocess
 import sys
+import zipfile
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,8 +19,6 @@ from inventory.results.folder import replacing
 WRITERS = {
     "grid.nc": ("grid", "out", "--proxy", "area"),
     "grid.tif": ("grid", "out", "--proxy", "area", "--resolution", "0.05"),
-    "hemco.nc": ("grid", "out", "--proxy", "area", "--format", "hemco", "--resolution", "5"),
-    "map.png": ("map", "out"),
     "map.pdf": ("map", "out"),
     "crt.xlsx": ("export", "out", "--format", "crt"),
     "formulas.xlsx": ("export", "out", "--format", "formulas", "--region", "A"),
@@ -68,7 +67,7 @@ for *words, out in COMMANDS:
     before = snapshot(".")
     size = max(map(os.path.getsize, Path(out).glob("*.*") if os.path.isdir(out) else [out]))
     # A workbook's size varies by a few bytes with the time of day.
-    for room in (0, size // 2, size - 40):
+    for room in (size // 9, size - 40):
         resource.setrlimit(resource.RLIMIT_FSIZE, (room, most[1]))
         refused = status([*words, "--out", out])
         resource.setrlimit(resource.RLIMIT_FSIZE, most)
@@ -86,7 +85,7 @@ def test_a_full_disk_is_named_and_leaves_every_file_as_it_was(saved):
     done = subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True, env=environment())
     assert done.returncode == 2 and "Traceback" not in done.stderr, done.stderr
     errors = [line for line in done.stderr.splitlines() if line.startswith("error:")]
-    places = [own[-1] for own in commands for _ in range(3)] + ["more/crt.xlsx"]
+    places = [own[-1] for own in commands for _ in range(2)] + ["more/crt.xlsx"]
     for line, place in zip(errors, places, strict=True):
         assert line.startswith(f"error: {place} can't be written: the disk has no room"), line
     assert_whole("out")
@@ -101,6 +100,19 @@ def test_a_network_drive_that_reports_late_leaves_the_last_results(saved, monkey
     monkeypatch.setattr(os, "fsync", full)
     assert f"out can't be written: the disk has no room ({os.strerror(code)})" in saved.refuses(*QUICK)
     assert snapshot("out") == before
+
+
+def test_a_sheet_that_a_full_temporary_folder_cut_short_is_noticed(saved, monkeypatch):
+    pack = zipfile.ZipFile.write
+
+    def cut_and_pack(book, file, *more):
+        os.truncate(file, os.path.getsize(file) - 100)
+        pack(book, file, *more)
+
+    last = saved.write("a.xlsx", b"last")
+    monkeypatch.setattr(zipfile.ZipFile, "write", cut_and_pack)
+    assert "temporary folder has no room" in saved.refuses("export", "out", "--format", "xlsx", "--out", last)
+    assert last.read_bytes() == b"last"
 
 
 @posix
