@@ -26,8 +26,17 @@ def _environment(name: str, requirements: list[str]) -> Path:
             subprocess.run(install, check=True, stdout=sys.stderr)
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Setting up {folder} failed: {error}\nMend what is reported above, and run this again.")
+        link_relatively(folder, ROOT)
         stamp.touch()
     return python
+
+
+def link_relatively(environment: Path, checkout: Path) -> None:
+    """pip names the checkout in UTF-8, which Python 3.11 reads in the locale's code page, and may then not start."""
+    for pattern in ("Lib/site-packages/*.pth", "lib/*/site-packages/*.pth"):
+        for link in environment.glob(pattern):
+            if link.read_bytes().strip() == os.fsencode(checkout):
+                link.write_bytes(os.fsencode(os.path.relpath(checkout, link.parent)) + b"\n")
 
 
 def project_python(extra: str = "") -> Path:

@@ -64,7 +64,7 @@ class Sources:
     def _key(self, name: str, settings: SeriesSettings, layer: int) -> tuple[int, str]:
         """The layer that names the file, and how it is read."""
         owner = max(n for n in range(layer + 1) if "file" in series_tables(self._layers[n].own).get(name, ()))
-        return owner, name + settings.model_dump_json(include=set(SeriesFile.model_fields) - {"absent"})
+        return owner, name + repr(settings.model_dump(include=set(SeriesFile.model_fields) - {"absent"}))
 
     def _observe(
         self, name: str, settings: SeriesSettings, owner: int, names: Names, findings: Findings

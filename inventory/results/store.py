@@ -12,7 +12,7 @@ from inventory.errors import InputError
 from inventory.results.cubes import write_cube
 from inventory.results.folder import REGIONS, mend
 from inventory.results.results import Results
-from inventory.results.swap import RECORD, read_run
+from inventory.results.swap import RECORD, is_among, is_mid_swap, read_run
 from inventory.spatial.boundaries import read_shapes
 from inventory.tables.files import netcdf
 from inventory.tables.write import guard, unguard, write_csv
@@ -21,6 +21,7 @@ from inventory.version import FORMAT
 _CUBES = {"data": "results.nc", "inflows": "inflows.nc", "parameters": "parameters.nc"}
 _TABLES = {"totals": "totals.csv", "parameter_rows": "parameters-used.csv"}
 _SHAPES, _SPLIT, _GAPS = "boundaries.geojson", "site-types.nc", "gap-shares.csv"
+_READ = (*_CUBES.values(), *_TABLES.values(), _SPLIT, _GAPS, _SHAPES)
 _NUMBERS = {"year": "int64", "from": "Int64", "to": "Int64", "value": float, "low": float, "high": float}
 _NUMBERS["gap_share"] = float
 
@@ -58,10 +59,8 @@ def _regions(results: Results) -> list[tuple[str, str, str]]:
 def refuse_run_files(paths: Iterable[Path]) -> None:
     """No export or grid may take the place of a file that results are read from."""
     for path in paths:
-        if (
-            path.name in (*_CUBES.values(), *_TABLES.values(), _SPLIT, _GAPS, REGIONS)
-            and (path.parent / RECORD).exists()
-        ):
+        is_ours = path.name in (RECORD, *_READ, REGIONS) or is_among(path.parent, path.name, (RECORD, *_READ, REGIONS))
+        if is_ours and ((path.parent / RECORD).exists() or is_mid_swap(path.parent)):
             raise InputError(f"{path} is part of a run's results. Choose another --out.")
 
 
@@ -81,7 +80,7 @@ def read_results(folder: Path) -> Results:
     folder = folder.parent if folder.name in (RECORD, "results.nc") else folder
     mend(folder)
     try:
-        files = read_run(folder, (*_CUBES.values(), *_TABLES.values(), _SPLIT, _GAPS, _SHAPES))
+        files = read_run(folder, _READ)
     except OSError as error:
         raise InputError(
             f"{error.filename or folder} can't be read: {error.strerror}. Close it if it is open in another program, "

@@ -38,21 +38,21 @@ def _is_inside(folder: Path, name: str) -> bool:
     return Path(os.path.abspath(folder / name)).is_relative_to(os.path.abspath(folder))
 
 
-def _is_among(folder: Path, name: str, others: Iterable[str]) -> bool:
+def is_among(folder: Path, name: str, others: Iterable[str]) -> bool:
     """Whether a file is one of the others. On Windows and macOS, names that differ in case are one file."""
     alike = (folder / own for own in others if own.casefold() == name.casefold())
-    return (folder / name).is_file() and any(own.is_file() and own.samefile(folder / name) for own in alike)
+    return os.path.isfile(folder / name) and any(own.is_file() and own.samefile(folder / name) for own in alike)
 
 
 def swap(folder: Path, new: Path, names: list[str]) -> None:
     """The caller holds the folder's lock. `names` ends with the record."""
     last = last_outputs(folder)
-    if foreign := [name for name in names if os.path.lexists(folder / name) and not _is_among(folder, name, last)]:
+    if foreign := [name for name in names if os.path.lexists(folder / name) and not is_among(folder, name, last)]:
         raise InputError(
             f"{folder} holds {listing(foreign)}, which no run wrote there. Move them, or choose another --out."
         )
     # A stale file that someone has edited since is theirs now.
-    old = [n for n in last if (folder / n).is_file() and (_is_among(folder, n, names) or sha256(folder / n) == last[n])]
+    old = [n for n in last if (folder / n).is_file() and (is_among(folder, n, names) or sha256(folder / n) == last[n])]
     refuse_open(folder / name for name in old)
     try:
         (folder / _ASIDE).mkdir(exist_ok=True)
@@ -101,7 +101,7 @@ def _undo(folder: Path, new: list[str], old: list[str]) -> None:
     name = RECORD
     try:
         for name in new:
-            if (folder / name).is_file() and not _is_among(folder, name, in_place):
+            if (folder / name).is_file() and not is_among(folder, name, in_place):
                 (folder / name).unlink()
         for name in old:
             if name not in in_place:

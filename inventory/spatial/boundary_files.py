@@ -6,6 +6,7 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Literal, NamedTuple
+from urllib.parse import quote
 
 from inventory.errors import Findings, InputError
 from inventory.tables.files.paths import readable
@@ -98,8 +99,11 @@ def _setting(source: BoundaryFile) -> str:
 
 
 def _address(path: Path, member: str) -> str:
-    """GDAL takes every path as UTF-8."""
-    return readable(f"/vsizip/{{{path.resolve().as_posix()}}}/{member}" if member else path)
+    """GDAL takes every path as UTF-8. pyogrio cuts one at a "!", unless it is in one of GDAL's own forms."""
+    whole, is_cut = readable(path.resolve().as_posix()), "!" in str(path)
+    if member or (is_cut and path.suffix.lower() == ".zip"):
+        return f"/vsizip/{{{whole}}}/{member}"
+    return f"/vsicached?file={quote(whole)}" if is_cut else readable(path)
 
 
 def _layers(source: BoundaryFile) -> list[_Layer]:

@@ -211,6 +211,14 @@ def test_a_folder_is_one_under_all_its_names_and_apart_from_those_in_it(work):
     assert read(NEW) == NEW and Path("link").is_symlink()
 
 
+def test_a_last_file_whose_name_differs_only_in_case_is_the_runs_own(work):
+    write({"Food.png": b"old"})
+    if not (OUT / "food.png").exists():
+        os.link(OUT / "Food.png", OUT / "food.png")  # one file under both names, as on Windows
+    write({"food.png": b"new"})
+    assert_whole(OUT)
+
+
 def test_a_run_spares_an_export_that_is_being_written(work):
     with replacing(OUT / "export.csv") as new:
         (new / "export.csv").write_bytes(b"mine")
