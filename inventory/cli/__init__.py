@@ -1,6 +1,5 @@
 """The `inventory` command: thin wrappers over the Python API. Heavy libraries load only inside a command."""
 
-import io
 import signal
 import sys
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import typer
 
 from inventory.cli import grids, lab, materials, projects, results, start, uncertainty
+from inventory.cli.letters import print_any_letter, read_any_letter
 from inventory.errors import BalanceError, InputError
 from inventory.version import __version__
 
@@ -33,18 +33,20 @@ def _about(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 for bad input, and 1 for a failed check of our own."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    print_any_letter()
     if arguments is None:
         # Being told to stop cleans up as Ctrl-C does.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if not any(word.startswith("--scheduler") for word in sys.argv):
             # Where dask is installed, xarray spends a second on importing it for nothing.
             sys.modules.update(dict.fromkeys(["dask", "distributed"]))  # type: ignore[arg-type]
+        read_any_letter()
     try:
         app(arguments, prog_name="inventory")
     except (InputError, BalanceError, OSError) as error:
+        if arguments is None:
+            # Workbooks that a full disk left open fail once more when they are dropped, each with a traceback.
+            sys.unraisablehook = lambda _: None
         for line in str(error).splitlines():
             print(f"error: {line}", file=sys.stderr)
         sys.exit(1 if isinstance(error, BalanceError) else 2)

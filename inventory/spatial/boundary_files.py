@@ -6,8 +6,10 @@ import zipfile
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Literal, NamedTuple
+from urllib.parse import quote
 
 from inventory.errors import Findings, InputError
+from inventory.tables.files.paths import readable
 from inventory.tables.files.text import check_file, decode, read_bytes
 from inventory.tables.source import Section
 from inventory.words import listing, suggest
@@ -96,8 +98,12 @@ def _setting(source: BoundaryFile) -> str:
     return f'Name the encoding as in regions = {{ file = "{source.file.name}", encoding = "cp1250" }}.'
 
 
-def _address(path: Path, member: str) -> str | Path:
-    return f"/vsizip/{{{path.resolve().as_posix()}}}/{member}" if member else path
+def _address(path: Path, member: str) -> str:
+    """GDAL takes every path as UTF-8. pyogrio cuts one at a "!", unless it is in one of GDAL's own forms."""
+    whole, is_cut = readable(path.resolve().as_posix()), "!" in str(path)
+    if member or (is_cut and path.suffix.lower() == ".zip"):
+        return f"/vsizip/{{{whole}}}/{member}"
+    return f"/vsicached?file={quote(whole)}" if is_cut else readable(path)
 
 
 def _layers(source: BoundaryFile) -> list[_Layer]:

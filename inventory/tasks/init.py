@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from inventory.errors import InputError
@@ -76,6 +76,10 @@ def _new_project(folder: Path, files: list[Path]) -> Iterator[None]:
         yield
         _ask_for_gaps(folder / PROJECT_FILE)
     except OSError as error:
+        # Half a project would block the next attempt.
+        for target in files:
+            with suppress(OSError):
+                target.unlink()
         raise InputError(f"{folder} can't be written to: {error.strerror}. Choose another folder.") from None
 
 
