@@ -1,5 +1,6 @@
 """Small runs, models' grid files, and ways to read a written grid that owe nothing to our code."""
 
+import calendar
 import subprocess
 import sys
 from pathlib import Path
@@ -33,6 +34,17 @@ def on_model(results, model, out="g.nc", **options):
     written = inventory.grid(results, out, like=model, **options)
     grid = xr.load_dataset(out)
     return grid["waste_deposited"].values[0] * grid["cell_area"].values * 365 * 86.4, written
+
+
+def tonnes(path, name):
+    """By (time, lat, lon)."""
+    with xr.open_dataset(path) as grid:
+        seconds = xr.DataArray(
+            [(365 + calendar.isleap(year)) * 86400 for year in grid["time"].dt.year.values], dims="time"
+        )
+        return (
+            grid[name].astype(float) * grid["cell_area"] / 1000 * (seconds if "s-1" in grid[name].units else 1)
+        ).load()
 
 
 def cdo(*words):

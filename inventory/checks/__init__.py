@@ -8,9 +8,8 @@ from dataclasses import replace
 
 from inventory.checks import (
     carbon,
-    filling,
-    splices,
     emission_factor,
+    filling,
     gas,
     jumps,
     layers,
@@ -21,6 +20,7 @@ from inventory.checks import (
     recovery,
     series,
     settings,
+    splices,
     streams,
     tables,
 )

@@ -21,6 +21,10 @@ def grid(
     format: Annotated[str | None, typer.Option(help="cf, hemco or geotiff. [default: cf, or geotiff for .tif]")] = None,
     proxy: Annotated[str, typer.Option(help="urban, area, a raster, or a table of sites.")] = "urban",
     weight: Annotated[str | None, typer.Option(metavar="COLUMN", help="The weights in a table of sites.")] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=HEADING", help="An unusual heading in a table of sites, as in opened=Start."),
+    ] = None,
     counts: Annotated[bool, typer.Option("--counts", help="The raster holds amounts per pixel.")] = False,
     years: Annotated[str | None, typer.Option(metavar="A-B", help="[default: all]")] = None,
     calendar: Annotated[str, typer.Option(help="standard, noleap or 360_day.")] = "standard",
@@ -40,6 +44,7 @@ def grid(
         format=format,
         proxy=proxy,
         weight=weight,
+        columns=_headings(column or []),
         counts=counts,
         years=year_span(years),
         calendar=calendar,
@@ -53,3 +58,9 @@ def grid(
     for note in written.notes:
         print(note)
     show_files(written.files)
+
+
+def _headings(pairs: list[str]) -> dict[str, str]:
+    if bare := [pair for pair in pairs if "=" not in pair]:
+        raise inventory.InputError(f"--column {bare[0]}: write the key and its heading, as in --column opened=Start.")
+    return {key.strip(): heading.strip() for key, _, heading in (pair.partition("=") for pair in pairs)}

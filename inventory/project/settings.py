@@ -66,6 +66,7 @@ class Grid(Section):
     resolution: Annotated[float, Field(ge=FINEST, le=COARSEST)] | None = None
     proxy: Literal["urban", "area"] | Path = "urban"
     weight: str | None = None
+    columns: dict[str, str] = {}
     counts: bool = False
     allow_unplaced: bool = False
 

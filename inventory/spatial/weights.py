@@ -30,11 +30,12 @@ Proxy = Raster | Sites | None  # None is area
 Amounts = tuple[Array, Array]
 _STEP = 0.05  # degrees between vertices, so that an edge stays put when latitude becomes its sine
 _MOST_PIECES = 4_000_000
+_NUDGE = 1e-9  # degrees
 
 
 @dataclass(frozen=True)
 class Weights:
-    """`shares` is by (cell of `cells`, region). With `unplaced`, each region's shares sum to one."""
+    """`shares` is by (cell of `cells`, region or site). With `unplaced`, the shares of each sum to one."""
 
     grid: Grid | Mesh
     cells: Array
@@ -71,23 +72,35 @@ def region_weights(
     cell, share = np.concatenate(cells), np.concatenate(shares)
     owner, placed = np.repeat(np.arange(len(regions)), list(map(len, cells))), cell != OUTSIDE
     unplaced = np.bincount(owner[~placed], share[~placed], len(regions))
-    outside = "outside the grid" + " or in masked cells" * (isinstance(grid, Mesh) and grid.is_masked)
-    _report_unplaced(dict(zip(regions, unplaced, strict=True)), outside, shapes, allow_unplaced, findings)
+    lost = [
+        f"{region} ({100 * share:.3g}% is {outside_of(grid)})" if region in shapes.index else f"{region} (no shape)"
+        for region, share in zip(regions, unplaced, strict=True)
+        if share > 1e-9
+    ]
+    report_unplaced(lost, allow_unplaced, findings)
     used, row = np.unique(cell[placed], return_inverse=True)
     return Weights(grid, used, csr_array((share[placed], (row, owner[placed])), (len(used), len(regions))), unplaced)
 
 
-def _report_unplaced(
-    unplaced: dict[str, float], outside: str, shapes: "GeoDataFrame", allowed: bool, findings: Findings
+def point_weights(grid: Grid | Mesh, lon: Array, lat: Array) -> Weights:
+    """Each point is a holder of mass, and lies whole in one cell or outside."""
+    cell = _cells_at(grid, lon, lat)
+    placed = np.flatnonzero(cell != OUTSIDE)
+    used, row = np.unique(cell[placed], return_inverse=True)
+    shares = csr_array((np.ones(len(placed)), (row, placed)), (len(used), len(cell)))
+    return Weights(grid, used, shares, (cell == OUTSIDE).astype(float))
+
+
+def outside_of(grid: Grid | Mesh) -> str:
+    return "outside the grid" + " or in masked cells" * (isinstance(grid, Mesh) and grid.is_masked)
+
+
+def report_unplaced(
+    lost: list[str], allowed: bool, findings: Findings, remedy: str = "Add the shapes or widen the grid"
 ) -> None:
-    lost = [
-        f"{region} ({100 * share:.3g}% is {outside})" if region in shapes.index else f"{region} (no shape)"
-        for region, share in unplaced.items()
-        if share > 1e-9
-    ]
     if lost and not allowed:
         raise InputError(
-            f"The grid would lose the mass of {listing(lost, 20)}. Add the shapes or widen the grid. Or have it "
+            f"The grid would lose the mass of {listing(lost, 20)}. {remedy}. Or have it "
             "listed as unplaced, with --allow-unplaced or with allow_unplaced = true under [grid]."
         )
     if lost:
@@ -102,9 +115,16 @@ def _flat(grid: Grid, rows: Array, columns: Array) -> Array:
 
 def _of_sites(grid: Grid | Mesh, sites: Sites, region: str) -> Amounts:
     own = (sites.region == region) & (sites.weight > 0)
+    return _cells_at(grid, sites.lon[own], sites.lat[own]), sites.weight[own]
+
+
+def _cells_at(grid: Grid | Mesh, lon: Array, lat: Array) -> Array:
     if isinstance(grid, Mesh):
-        return cells_at(grid, sites.lon[own], sites.lat[own]), sites.weight[own]
-    return _flat(grid, grid.lat.find(sites.lat[own]), grid.columns(sites.lon[own])), sites.weight[own]
+        return cells_at(grid, lon, lat)
+    # A point on an edge goes east and north. Rounding, of the edge or of a turn of 360, must not decide that.
+    rows, columns = grid.lat.find(lat + _NUDGE), grid.columns(lon + _NUDGE)
+    rows = np.where(rows == OUTSIDE, grid.lat.find(lat - _NUDGE), rows)
+    return _flat(grid, rows, np.where(columns == OUTSIDE, grid.columns(lon - _NUDGE), columns))
 
 
 def _within(grid: Grid | Mesh, shape: shapely.Geometry, raster: Raster | None) -> Amounts:

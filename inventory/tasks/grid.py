@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import shapely
-from geopandas import GeoDataFrame, GeoSeries
+from geopandas import GeoSeries
 
 from inventory import limits
 from inventory.errors import Finding, Findings, InputError
@@ -17,16 +17,17 @@ from inventory.publish.grids.fields import Field, Gridded
 from inventory.publish.grids.geotiff import write_geotiff
 from inventory.publish.grids.hemco import hemco_config, write_hemco
 from inventory.publish.grids.netcdf import write_cf
+from inventory.publish.grids.placement import place
 from inventory.publish.grids.timeline import CALENDARS, Timeline
 from inventory.results.folder import replacing
 from inventory.results.results import Results
 from inventory.results.store import refuse_run_files
 from inventory.spatial import sites
-from inventory.spatial.grid import GLOBE, Grid, default_resolution, extent, regular_grid
+from inventory.spatial.grid import GLOBE, Bounds, Grid, default_resolution, extent, regular_grid
 from inventory.spatial.mesh import Mesh
 from inventory.spatial.model_files import model_grid
 from inventory.spatial.rasters import URBAN, read_raster
-from inventory.spatial.weights import Proxy, region_weights
+from inventory.spatial.weights import Proxy
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
 from inventory.tasks.open import open_results
@@ -56,6 +57,7 @@ def grid(
     format: str | None = None,
     proxy: PathLike = "urban",
     weight: str | None = None,
+    columns: Mapping[str, str] | None = None,
     counts: bool = False,
     years: tuple[int, int] | None = None,
     calendar: str = "standard",
@@ -77,19 +79,19 @@ def grid(
         own for own in (path, checks) for source in (like, proxy) if source and own.resolve() == Path(source).resolve()
     ]:
         raise InputError(f"{taken[0]} is an input of this grid, and would be overwritten. Choose another --out.")
-    shapes, regions = opened.require_shapes(), list(opened.labels)
-    source, words = _proxy(proxy, weight, counts, shapes, regions, findings)
-    # A site may lie just off its region.
-    points = shapely.points(source.lon, source.lat) if isinstance(source, sites.Sites) else []
-    placed = GeoSeries([*shapes.geometry[shapes.index.isin(regions)], *points])
-    bounds = GLOBE if whole_globe or format == "hemco" or placed.empty else extent(placed)
+    source, words = _proxy(opened, proxy, weight, columns, counts, findings)
+    bounds = GLOBE if whole_globe or format == "hemco" else _bounds(opened, source)
     resolution = default_resolution(bounds) if resolution is None else resolution
+    if opened.sites is not None and bounds != GLOBE:
+        # A cell to spare, so that one site alone gets a grid with steps, and no site lies on the rim.
+        west, south, east, north = bounds
+        bounds = west - resolution, max(south - resolution, -90), east + resolution, min(north + resolution, 90)
     cells = _model_cells(Path(like), format, findings) if like else regular_grid(resolution, bounds)
     fields = _fields(opened, variables or _default_variables(opened, format), streams)
     time = Timeline(_years(opened, years), calendar, monthly)
     _check_size(cells, len(fields), time)
-    weights = region_weights(cells, shapes, regions, source, allow_unplaced, findings)
-    gridded = Gridded(opened, weights, fields, time, words)
+    placement = place(opened, cells, source, time.years, allow_unplaced, findings)
+    gridded = Gridded(opened, placement, fields, time, words)
 
     with replacing(path) as folder:
         WRITERS[format](gridded, folder / path.name)
@@ -182,17 +184,44 @@ def _check_size(cells: Grid | Mesh, fields: int, time: Timeline) -> None:
         )
 
 
+def _bounds(results: Results, proxy: Proxy) -> Bounds:
+    """Of the regions that have results, and of the sites, which may lie just off their regions."""
+    if (own := results.sites) is not None:
+        regions, points = own["region"], shapely.points(own[["longitude", "latitude"]].to_numpy())
+    else:
+        regions, points = (
+            list(results.labels),
+            shapely.points(proxy.lon, proxy.lat) if isinstance(proxy, sites.Sites) else [],
+        )
+    shapes = [] if results.shapes is None else results.shapes.geometry[results.shapes.index.isin(regions)]
+    placed = GeoSeries([*shapes, *points])
+    return GLOBE if placed.empty else extent(placed)
+
+
 def _proxy(
-    proxy: PathLike, weight: str | None, counts: bool, shapes: GeoDataFrame, regions: list[str], findings: Findings
+    results: Results,
+    proxy: PathLike,
+    weight: str | None,
+    columns: Mapping[str, str] | None,
+    counts: bool,
+    findings: Findings,
 ) -> tuple[Proxy, str]:
-    path = Path(proxy)
+    if results.sites is not None:
+        if proxy != "urban" or weight or columns or counts:
+            message = "Each site of this run goes to its own cell, so the proxy is not used. Leave it out."
+            findings.add("proxy-not-used", "[grid] proxy", message)
+        return None, "none, as each site lies in its own cell"
+    path, shapes = Path(proxy), results.require_shapes()
     is_table, is_named = path.suffix.lower() in sites.SUFFIXES, proxy in ("urban", "area")
+    if columns and not is_table:
+        raise InputError("--column, or `columns` under [grid], is for a table of sites. Leave it out.")
     if (weight and not is_table) or (counts and (is_table or is_named)):
         raise InputError("--weight is for a table of sites, and --counts for a raster of your own. Leave it out.")
     if is_named:
         return (read_raster(URBAN, findings), "urban land of 2019 (MODIS)") if proxy == "urban" else (None, "area")
     if is_table:
-        return sites.read_sites(path, weight, shapes, regions, findings), f"the sites of {path.name}"
+        found = sites.read_sites(path, weight, shapes, list(results.labels), findings, columns)
+        return found, f"the sites of {path.name}" + ", each from its opening" * bool(found.lives)
     if not path.suffix and not path.exists():
         raise InputError(f"Unknown proxy '{proxy}'. Use urban, area, a raster, or a table of sites.")
     reading = "amounts per pixel" if counts else "densities (--counts reads amounts per pixel)"

@@ -138,7 +138,7 @@ def save(results: Results, out: PathLike, *, skip: Iterable[str] = (), strict: b
     with staging(Path(out), record) as folder:
         write_data(results, folder)
         with nullcontext() if "maps" in skipped else watching_fonts(findings):
-            if "grids" not in skipped and results.shapes is not None:
+            if "grids" not in skipped and (results.shapes is not None or results.sites is not None):
                 from inventory.tasks.grid import default_grid
 
                 findings.extend(default_grid(results, folder / "grids", maps="maps" not in skipped))

@@ -1,6 +1,5 @@
 """Written grids, read back with other programs."""
 
-import calendar
 import subprocess
 
 import geopandas as gpd
@@ -10,21 +9,10 @@ import pytest
 import rasterio
 import shapely
 import xarray as xr
-from gridding import SQUARE, assert_cf, run
+from gridding import SQUARE, assert_cf, run, tonnes
 from support import DEPOSITS, IPCC, deposits, program, shared
 
 import inventory
-
-
-def tonnes(path, name):
-    """By (time, lat, lon)."""
-    with xr.open_dataset(path) as grid:
-        seconds = xr.DataArray(
-            [(365 + calendar.isleap(year)) * 86400 for year in grid["time"].dt.year.values], dims="time"
-        )
-        return (
-            grid[name].astype(float) * grid["cell_area"] / 1000 * (seconds if "s-1" in grid[name].units else 1)
-        ).load()
 
 
 def waste(results, **options):

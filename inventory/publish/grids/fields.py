@@ -11,6 +11,7 @@ import numpy as np
 from inventory.errors import BalanceError
 from inventory.model.decay import Array
 from inventory.model.variables import VARIABLES, unit_of
+from inventory.publish.grids.placement import Placement
 from inventory.publish.grids.timeline import DAY, Timeline
 from inventory.results.results import Results
 from inventory.spatial.weights import Weights
@@ -42,11 +43,19 @@ class Field(NamedTuple):
 @dataclass
 class Gridded:
     results: Results
-    weights: Weights
+    placement: Placement
     fields: list[Field]
     time: Timeline
     proxy: str
     _checks: list[list[object]] = field(default_factory=list)
+
+    @property
+    def weights(self) -> Weights:
+        return self.placement.weights
+
+    @property
+    def comment(self) -> str:
+        return SIGNS + self.placement.caveat
 
     @cached_property
     def _areas(self) -> Array:
@@ -64,10 +73,11 @@ class Gridded:
         """
         weights = self.weights
         layer = np.zeros(weights.grid.shape, np.float32)
-        cube = self.results.cube(own.variable, own.stream).transpose("year", "region")
-        by_year = cube.sel(year=self.time.years).values
+        cube = self.placement.tonnes(own.variable, own.stream)
+        totals = self.results.cube(own.variable, own.stream).sum("region")
+        at = np.searchsorted(self.results.years, self.time.years)
         # Landfills are empty before a run's first year.
-        openings = cube.shift(year=1, fill_value=0).sel(year=self.time.years).values
+        by_year, openings = cube[at], np.pad(cube, [(1, 0), (0, 0)])[at]
         for year, opening, tonnes in zip(self.time.years, openings, by_year, strict=True):
             days = self.time.days(year)
             per_tonne = KG / self._areas / (1 if own.is_stock else days.sum() * DAY)
@@ -75,10 +85,10 @@ class Gridded:
                 now = (1 - gone) * opening + gone * tonnes if own.is_stock else tonnes
                 layer.flat[weights.cells] = density = (weights.shares @ now * per_tonne).astype(np.float32)
                 yield layer
-            self._check(own, year, tonnes, (density / per_tonne).sum())
+            self._check(own, year, float(totals.sel(year=year)), tonnes, (density / per_tonne).sum())
 
-    def _check(self, own: Field, year: int, tonnes: Array, gridded: float) -> None:
-        total, unplaced = tonnes.sum(), self.weights.unplaced @ tonnes
+    def _check(self, own: Field, year: int, total: float, tonnes: Array, gridded: float) -> None:
+        unplaced = self.weights.unplaced @ tonnes
         # A gram of slack, for a pool that has decayed below what single precision holds.
         if not abs(gridded + unplaced - total) <= TOLERANCE * (np.abs(tonnes).sum() + 1):
             raise BalanceError(f"The grid holds {gridded:g} t of {own.name} in {year}, not {total:g} t.")

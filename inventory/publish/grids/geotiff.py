@@ -6,7 +6,7 @@ import numpy as np
 import rasterio
 
 from inventory.errors import InputError
-from inventory.publish.grids.fields import SIGNS, Gridded
+from inventory.publish.grids.fields import Gridded
 from inventory.spatial.grid import Grid
 
 
@@ -32,7 +32,9 @@ def write_geotiff(gridded: Gridded, path: Path) -> None:
         interleave="band",
         bigtiff="if_safer",
     ) as file:
-        file.update_tags(title=gridded.results.name, proxy=gridded.proxy, comment=SIGNS, calendar=time.calendar)
+        file.update_tags(
+            title=gridded.results.name, proxy=gridded.proxy, comment=gridded.comment, calendar=time.calendar
+        )
         layers = ((own, *pair) for own in gridded.fields for pair in zip(time.steps, gridded.layers(own), strict=True))
         for band, (own, (year, label), layer) in enumerate(layers, 1):
             file.write(layer[::-1], band)

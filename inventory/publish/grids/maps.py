@@ -17,6 +17,7 @@ from inventory.publish.style import printable, styled
 from inventory.spatial.grid import EARTH_RADIUS, Grid
 from inventory.spatial.integrals import polygons_of
 from inventory.spatial.mesh import Mesh
+from inventory.tables.names import TOTAL
 from inventory.words import significant
 
 # Smaller cells would vanish in print.
@@ -29,7 +30,7 @@ Drawn = tuple[list[Array], Array, str]
 def grid_map(gridded: Gridded, variable: str, year: int) -> Figure:
     results, weights, about = gridded.results, gridded.weights, VARIABLES[variable]
     view = view_for(results)
-    tonnes = weights.shares @ results.cube(variable).sel(year=year).values
+    tonnes = weights.shares @ gridded.placement.tonnes(variable, TOTAL)[results.years.index(year)]
     grid, to_map = weights.grid, pyproj.Transformer.from_crs(4326, view.crs, always_xy=True)
     if isinstance(grid, Mesh):
         outlines, density, size = _mesh_cells(grid, weights.cells, tonnes, to_map)

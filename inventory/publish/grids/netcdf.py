@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 
 from inventory.model.decay import Array
-from inventory.publish.grids.fields import SIGNS, Field, Gridded
+from inventory.publish.grids.fields import Field, Gridded
 from inventory.spatial.grid import EARTH_RADIUS, Grid
 from inventory.spatial.mesh import Mesh
 from inventory.version import FORMAT, __version__
@@ -48,7 +48,8 @@ def start(file: Any, gridded: Gridded, days: Array, conventions: str) -> None:
             "title": f"{results.name}: gridded fields",
             "history": f"Written by landfill-inventory {__version__}",
             "source": f"Method {results.model.method}. Proxy within each region: {gridded.proxy}",
-            "comment": SIGNS + " The months share each year evenly in time: there are no seasons." * time.monthly,
+            "comment": gridded.comment
+            + " The months share each year evenly in time: there are no seasons." * time.monthly,
             "inventory_format": np.int32(FORMAT),
         }
     )
