@@ -34,11 +34,12 @@ def draw_map(
     percent: Annotated[bool, typer.Option("--percent", help="Give the change in per cent.")] = False,
     decades: Annotated[bool, typer.Option("--decades", help="A page of small maps, one for each decade.")] = False,
     marks: Annotated[bool, typer.Option(help="Mark the values that rest on no observation.")] = True,
+    region: Annotated[str, typer.Option(help="Show only this region or group.")] = "total",
     out: Annotated[
         Path | None, typer.Option(help="A .png, .pdf or .svg file, or a folder. [default: RESULTS/maps]")
     ] = None,
 ) -> None:
-    """Map a variable by region: as it is, per km2 or per head, or as a change."""
+    """Map a variable by region or by site: as it is, per km2 or per head, or as a change."""
     files = inventory.draw_map(
         results,
         variable=variable,
@@ -53,6 +54,7 @@ def draw_map(
         percent=percent,
         decades=decades,
         marks=marks,
+        region=region,
         out=out,
     )
     show_files(files)
@@ -61,15 +63,18 @@ def draw_map(
 @app.command()
 def export(
     results: ResultsArgument,
-    format: Annotated[str, typer.Option(help="crt, formulas, iamc, primap2 or xlsx.")],
     out: Annotated[Path, typer.Option(help="The file to write.")],
-    year: Annotated[int | None, typer.Option(help="The year of the crt tables. [default: the last]")] = None,
-    years: Annotated[str | None, typer.Option(metavar="A-B", help="A crt workbook for each of these years.")] = None,
-    region: Annotated[
-        str, typer.Option(help="A region or group for crt and xlsx, or a region for formulas.")
-    ] = "total",
+    format: Annotated[
+        str | None,
+        typer.Option(help="crt, formulas, geojson, geopackage, iamc, primap2 or xlsx. .geojson and .gpkg need none."),
+    ] = None,
+    year: Annotated[int | None, typer.Option(help="That of crt, geojson or geopackage. [default: the last]")] = None,
+    years: Annotated[
+        str | None, typer.Option(metavar="A-B", help="A crt workbook, or the features, for each of these years.")
+    ] = None,
+    region: Annotated[str, typer.Option(help="Only this region or group. formulas needs one region.")] = "total",
 ) -> None:
-    """Write the results for the UNFCCC's tables, for other tools, or for a reviewer."""
+    """Write the results for the UNFCCC's tables, for a GIS or other tools, or for a reviewer."""
     show_files(inventory.export(results, out, format=format, year=year, years=year_span(years), region=region))
 
 

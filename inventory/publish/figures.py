@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from inventory.errors import Findings
 from inventory.publish.amounts import HEADLINE
 from inventory.publish.charts import total_chart
-from inventory.publish.map_values import mapped_uncertainty, mapped_values
-from inventory.publish.maps import choropleth, decades, stock_maps
+from inventory.publish.map_values import has_intervals, mapped_uncertainty, mapped_values
+from inventory.publish.maps import decades, map_of, stock_maps
 from inventory.publish.population import stored_population
 from inventory.publish.quantity import Quantity, Run
 from inventory.publish.style import file_name, save_figure
@@ -30,7 +30,7 @@ def _figures(results: Results, findings: Findings) -> Iterator[tuple[str, Figure
     by = "stream" if len(results.streams) > 1 else "component"
     for variable in variables:
         yield f"chart_{variable}", total_chart(results, variable, by)
-    if results.shapes is None:
+    if results.shapes is None and results.sites is None:
         return
     years = results.map_years
     for variable in variables:
@@ -42,8 +42,8 @@ def _figures(results: Results, findings: Findings) -> Iterator[tuple[str, Figure
         for n, stream in enumerate(largest[:MOST_STREAM_MAPS], 1):
             name = file_name(f"map_{MAIN}", stream if file_name(stream) == stream else f"stream {n}")
             yield name, stock_maps(results, MAIN, years[-1:], stream)
-    if results.record["draws"]:
-        yield "map_uncertainty", choropleth(results, mapped_uncertainty(results, MAIN, years[-1]))
+    if results.record["draws"] and has_intervals(results, MAIN, years[-1]):
+        yield "map_uncertainty", map_of(results, mapped_uncertainty(results, MAIN, years[-1]))
     yield from _other_views(results, findings)
 
 
@@ -52,12 +52,13 @@ def _other_views(results: Results, findings: Findings) -> Iterator[tuple[str, Fi
     first, year = results.map_years[0], results.map_years[-1]
 
     def drawn(run: Run, quantity: Quantity, years: Sequence[int]) -> Figure:
-        return choropleth(results, mapped_values(run, quantity, years, findings), small=len(years) > 1)
+        return map_of(results, mapped_values(run, quantity, years, findings), small=len(years) > 1)
 
-    yield f"map_{MAIN}_per_km2", drawn(Run(results), Quantity(MAIN, per="km2"), [year])
-    if (population := stored_population(results)) and population.covers(year):
+    if results.sites is None:
+        yield f"map_{MAIN}_per_km2", drawn(Run(results), Quantity(MAIN, per="km2"), [year])
+    if results.sites is None and (population := stored_population(results)) and population.covers(year):
         yield f"map_{MAIN}_per_head", drawn(Run(results, population), Quantity(MAIN, per="head"), [year])
     if (since := first if first < year else max(year - 10, results.years[0])) < year:
         yield f"map_{MAIN}_change", drawn(Run(results), Quantity(MAIN, since=since), [year])
-    if len(years := decades(results.years)) > 1:
+    if len(years := decades(results, results.years)) > 1:
         yield f"map_{MAIN}_by_decade", drawn(Run(results), Quantity(MAIN), years)

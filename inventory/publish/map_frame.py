@@ -114,9 +114,17 @@ def _add(axes: Any, paths: list[Any], **style: Any) -> None:
 
 
 def add_legend(
-    figure: Figure, classes: ColourScale, unit: str, extras: Mapping[str, str], marks: Mapping[str, str] | None = None
+    figure: Figure,
+    classes: ColourScale,
+    unit: str,
+    extras: Mapping[str, str],
+    marks: Mapping[str, str] | None = None,
+    bottom: float | None = None,
 ) -> None:
-    """The classes, then `extras` (label to colour), and below them `marks` (label to pattern)."""
+    """The classes, then `extras` (label to colour), and below them `marks` (label to pattern).
+
+    A figure that is laid out by hand gives the `bottom` of the room that it has left, and has no marks.
+    """
     colours = [
         Patch(facecolor=colour, edgecolor=GREY, linewidth=0.4, label=label, hatch=_NO_DATA_HATCH * (colour == NO_DATA))
         for label, colour in (*zip(classes.labels(), classes.colours, strict=True), *extras.items())
@@ -125,14 +133,17 @@ def add_legend(
         Patch(facecolor="white", edgecolor=GREY, linewidth=0.4, label=label, hatch=hatch)
         for label, hatch in (marks or {}).items()
     ]
+    if bottom is not None:
+        _widest_legend(figure, colours, unit).set_bbox_to_anchor((0.5, bottom))
+        return
     engine: Any = figure.get_layout_engine()
     for handles, title in ((patterns, None), (colours, unit)):
         if handles:
             legend = _widest_legend(figure, handles, title)
-            left, bottom, width, height = engine.get()["rect"]
-            legend.set_bbox_to_anchor((0.5, bottom))
+            left, low, width, height = engine.get()["rect"]
+            legend.set_bbox_to_anchor((0.5, low))
             used = (legend.get_window_extent().height + 0.04 * figure.dpi * bool(title)) / figure.bbox.height
-            engine.set(rect=(left, bottom + used, width, height - used))
+            engine.set(rect=(left, low + used, width, height - used))
 
 
 def _widest_legend(figure: Figure, handles: list[Patch], title: str | None) -> Legend:

@@ -18,6 +18,7 @@ from inventory.publish.population import Population
 from inventory.publish.quantity import PER, Quantity, Run, legend_title, mark_words, subject_words, what_differs
 from inventory.results.results import Results
 from inventory.spatial.boundaries import areas_km2
+from inventory.tables.names import TOTAL
 from inventory.words import listing, year_spans
 
 SMALLEST_BUNDLED = 1000  # km². The shape of a smaller country may be out by a factor of two, or of ten.
@@ -27,6 +28,14 @@ ROUNDING = 1e-9  # two values this near are the same
 class Panel(NamedTuple):
     values: pd.Series  # by region. NaN is no data, and infinity a change in per cent from zero.
     evidence: pd.Series
+    year: int | None = None
+
+
+class Sizes(NamedTuple):
+    """For circles whose colour, and not their size, shows the mapped values."""
+
+    values: pd.Series
+    unit: str
 
 
 @dataclass(frozen=True)
@@ -41,13 +50,14 @@ class Mapped:
     is_change: bool = False
     is_ratio: bool = False  # a region's value does not shrink with its size
     even_steps: bool = False
+    sizes: Sizes | None = None
 
 
 def mapped_values(run: Run, quantity: Quantity, years: Sequence[int], findings: Findings) -> Mapped:
     """One panel for each year, all in one unit."""
     results, variable = run.results, quantity.variable
-    shapes = results.require_shapes()
-    regions = shapes.index[shapes.index.isin(list(results.labels))]
+    drawn = results.require_shapes().index if results.sites is None else results.sites.index
+    regions = drawn[drawn.isin(list(results.labels))]
     areas, notes = _areas(results, regions) if quantity.per == "km2" else (None, [])
     if quantity.against:
         unlike = regions_that_differ(results, quantity.against.results)
@@ -77,7 +87,9 @@ def mapped_values(run: Run, quantity: Quantity, years: Sequence[int], findings: 
         subject=subject_words(results, quantity, years),
         unit=legend_title(run, quantity, unit, years),
         panels={
-            f"{quantity.since} to " * bool(quantity.since) + str(year): own._replace(values=own.values / unit.tonnes)
+            f"{quantity.since} to " * bool(quantity.since) + str(year): Panel(
+                own.values / unit.tonnes, own.evidence, year
+            )
             for year, own in panels.items()
         },
         marks=mark_words(quantity),
@@ -91,19 +103,37 @@ def mapped_uncertainty(results: Results, variable: str, year: int) -> Mapped:
     """Half the width of each region's 95% interval, in per cent of its value."""
     if not results.record["draws"]:
         raise InputError("These results have no intervals. Run the project again with --draws 1000.")
-    rows = pd.DataFrame({region: results.series(variable, region).loc[year] for region in results.labels}).T
+    rows = _intervals(results, variable, year)
+    if rows["value"].isna().all():
+        raise InputError(
+            f"The totals hold no interval of {variable} in {year} for single sites. Map a variable and year that "
+            "they hold, or add these to the project's choice and run it again."
+        )
     if rows["low"].isna().all():
         raise InputError(f"These results were stored without the interval of {variable}. Run the project again.")
+    unit = display(variable, rows["value"].abs().max())
     relative = 50 * (rows["high"] - rows["low"]) / rows["value"].abs().where(rows["value"] != 0)
     relative[rows["high"] == rows["low"]] = 0
     return Mapped(
         subject=f"uncertainty of the {VARIABLES[variable].title.lower()}, {year}",
         unit="Half the width of the 95% interval, % of the value",
-        panels={"": Panel(relative, evidence(results, variable, year))},
+        panels={"": Panel(relative, evidence(results, variable, year), year)},
         marks=mark_words(Quantity(variable)),
         notes=[f"{results.record['draws']:,} draws", past_reference(results, [year])],
         even_steps=True,
+        sizes=Sizes(rows["value"] / unit.tonnes, unit.unit),
     )
+
+
+def has_intervals(results: Results, variable: str, year: int) -> bool:
+    """The totals may hold only some variables and years of single sites."""
+    return bool(_intervals(results, variable, year)["low"].notna().any())
+
+
+def _intervals(results: Results, variable: str, year: int) -> pd.DataFrame:
+    totals = results.totals
+    rows = totals[(totals["year"] == year) & (totals["variable"] == results.checked_variable(variable))]
+    return rows[rows["component"] == TOTAL].set_index("region").reindex(list(results.labels))
 
 
 def _areas(results: Results, regions: pd.Index) -> tuple[pd.Series, list[str]]:

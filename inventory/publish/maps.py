@@ -15,6 +15,7 @@ from inventory.publish.map_frame import add_legend, draw_marks, draw_no_data, dr
 from inventory.publish.map_values import Mapped, mapped_values
 from inventory.publish.projection import View
 from inventory.publish.quantity import Quantity, Run
+from inventory.publish.site_maps import circle_map, first_years
 from inventory.publish.style import printable, shortened, styled
 from inventory.results.results import Results
 from inventory.tables.names import TOTAL
@@ -25,14 +26,21 @@ PATTERNS = {Evidence.NO_OBSERVATION: "....", Evidence.DEFAULT_FACTOR: "\\" * 6}
 SPECK = 2e-5  # of the map's area: about a square millimetre in print
 
 
-def decades(years: Sequence[int]) -> list[int]:
-    return [year for year in years if year % 10 == 0]
+def decades(results: Results, years: Sequence[int]) -> list[int]:
+    """Those that end in 0. Before the first site opens there is nothing to show."""
+    first = 0 if results.sites is None else first_years(results).min()
+    return [year for year in years if year % 10 == 0 and year >= first]
 
 
 @styled
 def stock_maps(results: Results, variable: str, years: Sequence[int], component: str = TOTAL) -> Figure:
     """A variable by region, as it is: one map for each year, all on one scale."""
-    return choropleth(results, mapped_values(Run(results), Quantity(variable, component), years, Findings()))
+    return map_of(results, mapped_values(Run(results), Quantity(variable, component), years, Findings()))
+
+
+def map_of(results: Results, mapped: Mapped, *, small: bool = False, marks: bool = True) -> Figure:
+    """Regions are filled, and sites are circles."""
+    return (choropleth if results.sites is None else circle_map)(results, mapped, small=small, marks=marks)
 
 
 @styled

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import cartopy.crs as ccrs
 import numpy as np
@@ -10,6 +11,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from matplotlib.path import Path
 from pandas import Series
 
+from inventory.model.decay import Array
 from inventory.publish.antimeridian import rejoined, true_border
 from inventory.spatial.grid import GLOBAL_SPAN, longitude_span
 
@@ -32,9 +34,23 @@ class View:
         tolerance = self.finest * (self.bounds[2] - self.bounds[0])
         return dict(zip(self.shapes.index, shapely.simplify(self.shapes.geometry.values, tolerance), strict=True))
 
-    def coarser(self, times: int) -> "View":
+    def coarser(self, times: float) -> "View":
         """For a map that is so many times narrower than the page."""
         return replace(self, finest=times * self.finest)
+
+    def moved(self, scale: float, shift: Array) -> "View":
+        """In other units and at another place, with the shapes cut to the bounds."""
+        left, bottom, right, top = map(float, np.multiply(self.bounds, scale) + np.tile(shift, 2))
+
+        def placed(shapes: Any) -> Any:
+            return shapely.transform(shapes, lambda xy: xy * scale + shift)
+
+        whole = shapely.make_valid(placed(self.shapes.geometry.values), method="structure", keep_collapsed=False)
+        shapes = GeoDataFrame(
+            self.shapes[["name"]], geometry=list(shapely.clip_by_rect(whole, left, bottom, right, top))
+        )
+        borders = {code: placed(line) for code, line in self.borders.items()}
+        return replace(self, shapes=shapes[shapes.area > 0], bounds=(left, bottom, right, top), borders=borders)
 
     @property
     def aspect(self) -> float:
@@ -51,7 +67,26 @@ def view_of(shapes: GeoDataFrame, with_data: list[str]) -> View:
         # A far islet must not shrink its country to a corner.
         areas = Series(shapely.area(focus.geometry.values), focus.index)
         focus = focus[(areas >= ISLET * areas.groupby(level=0).transform("max")).to_numpy()]
-        west, east = longitude_span(focus)
+    return _view(shapes, focus, with_data, 0.03)
+
+
+def view_round(shapes: GeoDataFrame, focus: GeoSeries, flattest: float, tallest: float, pad: float) -> View:
+    """Of the points and areas of `focus`, widened until its height is between those two shares of its width."""
+    reaches_south = focus.total_bounds[1] < -55
+    view = _view(shapes, GeoDataFrame(geometry=focus), list(shapes.index) * int(reaches_south), pad)
+    low, high = np.reshape(view.bounds, (2, 2))
+    if view.name == "Equal Earth":
+        # The shapes may be of only some of the places that have sites.
+        ends = _projected(GeoDataFrame(geometry=focus), view.crs).total_bounds
+        low, high = np.minimum(low, ends[:2]), np.maximum(high, ends[2:])
+    width, height = high - low
+    half = np.array([max(width, height / tallest), max(height, width * flattest)]) / 2
+    (left, bottom), (right, top) = (low + high) / 2 - half, (low + high) / 2 + half
+    return replace(view, bounds=(left, bottom, right, top))
+
+
+def _view(shapes: GeoDataFrame, focus: GeoDataFrame, with_data: list[str], pad: float) -> View:
+    west, east = longitude_span(focus)
     south, north = focus.total_bounds[[1, 3]]
     borders = {}
     if east - west > GLOBAL_SPAN:
@@ -74,7 +109,7 @@ def view_of(shapes: GeoDataFrame, with_data: list[str]) -> View:
     projected = _projected(shapes, crs)
     lines = _projected(GeoDataFrame(geometry=GeoSeries(borders)), crs).geometry.to_dict() if borders else {}
     left, bottom, right, top = (projected if focus is shapes else _projected(focus, crs)).total_bounds
-    pad = 0.03 * max(right - left, top - bottom) * (0.3 if name == "Equal Earth" else 1)
+    pad *= max(right - left, top - bottom) * (0.3 if name == "Equal Earth" else 1)
     return View(crs, name, projected, (left - pad, bottom - pad, right + pad, top + pad), lines)
 
 

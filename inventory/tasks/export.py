@@ -5,10 +5,12 @@ from pathlib import Path
 
 from inventory.errors import InputError
 from inventory.publish.exports.crt import write_crt
+from inventory.publish.exports.features import DRIVERS, write_features
 from inventory.publish.exports.formulas.book import write_formulas
 from inventory.publish.exports.iamc import write_iamc
 from inventory.publish.exports.primap2 import write_primap2
 from inventory.publish.exports.workbook import write_workbook
+from inventory.publish.narrowing import region_named
 from inventory.results.folder import replacing
 from inventory.results.results import Results
 from inventory.results.store import refuse_run_files
@@ -20,6 +22,8 @@ from inventory.words import suggest
 SUFFIXES = {
     "crt": (".xlsx",),
     "formulas": (".xlsx",),
+    "geojson": (".geojson", ".json"),
+    "geopackage": (".gpkg",),
     "iamc": (".csv", ".xlsx"),
     "primap2": (".csv", ".yaml"),
     "xlsx": (".xlsx",),
@@ -30,20 +34,27 @@ def export(
     results: str | os.PathLike[str] | Results,
     out: str | os.PathLike[str],
     *,
-    format: str,
+    format: str | None = None,
     year: int | None = None,
     years: tuple[int, int] | None = None,
     region: str = TOTAL,
 ) -> list[Path]:
-    """Write results as crt, formulas, iamc, primap2 or xlsx, and return the files.
+    """Write results as crt, formulas, geojson, geopackage, iamc, primap2 or xlsx, and return the files.
 
-    `year` is that of the crt tables, by default the last. With `years`, the first and the last, each year gets a
-    workbook with the year in its name. `region` narrows crt and xlsx to a region or group. formulas needs one region.
+    A .geojson or .gpkg file needs no `format`. `year` is that of the crt tables or the features, by default the last.
+    With `years`, the first and the last, each year gets its features, or a crt workbook with the year in its name.
+    `region` narrows all but iamc and primap2 to a region or group. formulas needs one region.
     """
+    format = format or next((own for own in DRIVERS if SUFFIXES[own][0] == Path(out).suffix.lower()), None)
+    if format is None:
+        raise InputError(f"The name {out} does not tell the format. Give --format: {', '.join(SUFFIXES)}.")
     if format not in SUFFIXES:
         raise InputError(f"Unknown format '{format}'. {suggest(format, SUFFIXES)}")
-    if ((year or years) and format != "crt") or (region != TOTAL and format not in ("crt", "formulas", "xlsx")):
-        raise InputError("A year is for the format crt, and a region for crt, formulas and xlsx. Leave it out.")
+    if ((year or years) and format not in ("crt", *DRIVERS)) or (region != TOTAL and format in ("iamc", "primap2")):
+        raise InputError(
+            "A year is for the format crt, geojson or geopackage, and a region for those, formulas and xlsx. "
+            "Leave it out."
+        )
     if year and years:
         raise InputError("Both --year and --years are given. Keep one.")
     path = Path(out) if Path(out).suffix else Path(f"{out}{SUFFIXES[format][0]}")
@@ -59,6 +70,9 @@ def export(
             by_year = _yearly_files(opened, path, years) if years else {opened.checked_year(year): path}
             write_crt(opened, {y: folder / own.name for y, own in by_year.items()}, opened.checked_region(region))
             paths = list(by_year.values())
+        elif format in DRIVERS:
+            span = _span(opened, years) if years else [opened.checked_year(year)]
+            write_features(opened, folder / path.name, format, span, region_named(opened, region))
         elif format == "formulas":
             write_formulas(opened, folder / path.name, opened.checked_region(region))
         elif format == "xlsx":
@@ -70,7 +84,11 @@ def export(
 
 def _yearly_files(results: Results, path: Path, years: tuple[int, int]) -> dict[int, Path]:
     """The UNFCCC's workbooks hold one year each."""
+    return {year: path.with_stem(f"{path.stem}-{year}") for year in _span(results, years)}
+
+
+def _span(results: Results, years: tuple[int, int]) -> list[int]:
     first, last = map(results.checked_year, years)
     if first > last:
         raise InputError(f"The years run from {first} back to {last}. Put the first year first.")
-    return {year: path.with_stem(f"{path.stem}-{year}") for year in range(first, last + 1)}
+    return list(range(first, last + 1))

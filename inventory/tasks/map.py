@@ -8,6 +8,7 @@ from inventory.model.variables import CO2E, gwp_label
 from inventory.publish import maps
 from inventory.publish.fonts import log_warning, watching_fonts
 from inventory.publish.map_values import mapped_uncertainty, mapped_values
+from inventory.publish.narrowing import narrowed, region_named
 from inventory.publish.quantity import PER, Quantity, Run
 from inventory.publish.style import file_name, save_figure
 from inventory.results.results import Results
@@ -35,10 +36,12 @@ def draw_map(
     percent: bool = False,
     decades: bool = False,
     marks: bool = True,
+    region: str = TOTAL,
     out: PathLike | None = None,
 ) -> list[Path]:
-    """Map a variable by region, and return the files. Several years share one scale.
+    """Map a variable by region or by site, and return the files. Several years share one scale.
 
+    `region` narrows the map to one region or group.
     `per` is "km2" or "head". `population` is a table to use in place of the run's own population, and
     `population_unit` its unit if it states none. The change from the year `since`, or from the run `against`, is
     absolute or in `percent`. `decades` gives a page of small maps, and `marks` shows where nothing was observed.
@@ -66,9 +69,13 @@ def draw_map(
 
     findings = Findings()
     runs = _runs(results, against, variable, component)
+    if per and runs[0].results.sites is not None:
+        raise InputError(f"A site has no area and no population, so its map can't be per {per}. Leave out --per.")
     if per == "head":
         found = populations([run.results for run in runs], population, population_unit, findings)
         runs = [run._replace(population=own) for run, own in zip(runs, found, strict=True)]
+    code = region_named(runs[0].results, region)
+    runs = [run._replace(results=narrowed(run.results, code)) for run in runs]
     opened, other = runs[0].results, runs[1] if against is not None else None
     quantity = Quantity(variable, component, per, since, other, percent)
     years = _decades(runs, since) if decades else _years(runs, asked, since)
@@ -77,11 +84,11 @@ def draw_map(
             mapped = mapped_uncertainty(opened, variable, years[0])
         else:
             mapped = mapped_values(runs[0], quantity, years, findings)
-        figure = maps.choropleth(opened, mapped, small=decades, marks=marks)
+        figure = maps.map_of(opened, mapped, small=decades, marks=marks)
     target = Path(out) if out else Path("." if isinstance(results, Results) else results) / "maps"
     if not target.suffix or target.is_dir():
         when = ["decades"] if decades else years
-        target /= file_name(*_words(quantity), "uncertainty" * uncertainty, *when)
+        target /= file_name(*_words(quantity), "uncertainty" * uncertainty, code * (code != TOTAL), *when)
     files = save_figure(figure, target)
     findings.extend(region_without_shape(opened))
     for warning in findings.warnings:
@@ -92,7 +99,8 @@ def draw_map(
 def _runs(results: PathLike | Results, against: PathLike | Results | None, variable: str, component: str) -> list[Run]:
     """The run to map, and any that is to be taken from it."""
     opened = open_results(results)
-    opened.require_shapes()
+    if opened.sites is None:
+        opened.require_shapes()
     opened.cube(variable, component)
     if against is None:
         return [Run(opened)]
@@ -135,7 +143,7 @@ def _years(runs: list[Run], asked: list[int], since: int | None) -> list[int]:
 def _decades(runs: list[Run], since: int | None) -> list[int]:
     """The years that end in 0, as far as the runs and their populations reach."""
     after = 0 if since is None else runs[0].results.checked_year(since)
-    years = [year for year in maps.decades(_common_years(runs)) if year > after]
+    years = [year for year in maps.decades(runs[0].results, _common_years(runs)) if year > after]
     peopled = [year for year in years if all(run.population.covers(year) for run in runs if run.population)]
     if len(peopled) < 2:
         what = "The population has" if len(years) > 1 else "The results have"

@@ -47,8 +47,10 @@ function chart(id, { years, year, shadeAfter, unit, series: [line, low, high], p
     stacks[s] = next;
   }));
   const band = "rgba(0,0,0,.13)";
-  if (low) areas.push([low, high, band]);
-  const all = [0, ...line, ...areas.flatMap(([from, to]) => [...from, ...to])];
+  // A site may have an interval in only some years. Each of those gets a bar.
+  const bars = low?.includes(undefined) ? years.map((t, i) => [t, low[i], high[i]]).filter(([, end]) => end !== undefined) : [];
+  if (low && !bars.length) areas.push([low, high, band]);
+  const all = [0, ...line, ...bars.flatMap((bar) => bar.slice(1)), ...areas.flatMap(([from, to]) => [...from, ...to])];
   const levels = ticks(Math.min(...all), Math.max(...all), 5);
   const labels = levels.map((level) => level.toLocaleString("en", { maximumSignificantDigits: 6 }));
   const left = 12 + 7 * Math.max(...labels.map((label) => label.length)), right = width - 16, top = 24, bottom = height - 22;
@@ -68,6 +70,8 @@ function chart(id, { years, year, shadeAfter, unit, series: [line, low, high], p
     add(svg, "text", { x: x(t), y: bottom + 17, "text-anchor": "middle" }, t);
   }
   for (const [from, to, fill] of areas) add(svg, "polygon", { points: [...points(from), ...points(to).reverse()].join(" "), fill });
+  const thickness = Math.min((right - left) / years.length, 12);
+  for (const [t, from, to] of bars) add(svg, "line", { x1: x(t), x2: x(t), y1: y(from), y2: y(to), stroke: "#ccc", "stroke-width": Math.max(thickness, 4) });
   add(svg, "polyline", { points: points(line).join(" "), fill: "none", stroke: "#222", "stroke-width": 1.6 });
   add(svg, "circle", { cx: x(year), cy: y(line[years.indexOf(year)]), r: 4, fill: "#d55e00" });
   legend(`${id}-legend`, [...parts.map(([name], n) => [name, colours[n]]), ...(low ? [["95% interval", band]] : [])]);

@@ -6,7 +6,9 @@ from inventory.codes import REVIEW
 from inventory.results.results import Results
 from inventory.words import listing, year_spans
 
-MOST_REGIONS = 300
+MOST_REGIONS, MOST_SITES = 300, 12
+# More findings of one kind than this share a line, which unfolds to show the first few hundred.
+MOST_ALIKE, MOST_UNFOLDED = 10, 300
 _NOT_MADE = {
     "waste-per-head": "No population is known for these regions.",
     "emission-factor-jump": "The method gives no methane.",
@@ -23,6 +25,8 @@ class Line(NamedTuple):
     scope: str = ""
     reason: str = ""
     accepted_in: str = ""
+    others: tuple[str, ...] = ()
+    count: int = 1
 
 
 def check_table(results: Results) -> list[Line]:
@@ -30,7 +34,7 @@ def check_table(results: Results) -> list[Line]:
     record = results.record
     found = [own for own in record.get("findings", []) if own["level"] == "warning" or own.get("accepted")]
     lines = [_line(results, own) for own in sorted(found, key=lambda own: own.get("accepted", False))]
-    shown = {line.message for line in lines}
+    shown, lines = {line.message for line in lines}, _gathered(lines)
     lines = [Line("", "", "Warning", warning) for warning in record["warnings"] if warning not in shown] + lines
     for code, is_made in record.get("checks", {}).items():
         if all(own["code"] != code for own in found):
@@ -42,9 +46,24 @@ def check_table(results: Results) -> list[Line]:
     return lines
 
 
+def _gathered(lines: list[Line]) -> list[Line]:
+    kinds: dict[tuple[str, str], list[Line]] = {}
+    for line in lines:
+        kinds.setdefault((line.code, line.reason), []).append(line)
+    gathered = []
+    for line in lines:
+        if len(alike := kinds[line.code, line.reason]) <= MOST_ALIKE:
+            gathered.append(line)
+        elif line is alike[0]:
+            others = tuple(own.message for own in alike[1 : MOST_UNFOLDED + 1])
+            gathered.append(line._replace(others=others, count=len(alike), scope=""))
+    return gathered
+
+
 def _line(results: Results, found: dict[str, Any]) -> Line:
     regions = [results.labels.get(region, region) for region in found["regions"]]
-    where = "all regions" if set(found["regions"]) >= set(results.labels) else listing(regions, MOST_REGIONS)
+    every, most = ("all regions", MOST_REGIONS) if results.sites is None else ("all sites", MOST_SITES)
+    where = every if set(found["regions"]) >= set(results.labels) else listing(regions, most)
     # A message names only the first few of many regions.
     scope = f"Concerns {', in '.join(filter(None, [where, year_spans(found['years'])]))}." * (len(regions) > 1)
     return Line(

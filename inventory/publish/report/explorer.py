@@ -5,54 +5,67 @@ from typing import Any
 import numpy as np
 import shapely
 
-from inventory.model.decay import Array
 from inventory.model.variables import VARIABLES
 from inventory.publish.amounts import HEADLINE, display
 from inventory.publish.charts import largest_parts
 from inventory.publish.colour_scale import NO_DATA, ZERO, classify
 from inventory.publish.map_frame import view_for
+from inventory.publish.report.compact import rounded, svg_path
+from inventory.publish.report.sites import site_data
+from inventory.publish.site_sheet import group_name
 from inventory.publish.style import COLOURS
 from inventory.results.results import Results
 from inventory.spatial.boundaries import CREDIT
 from inventory.tables.names import TOTAL
 
 MAP_WIDTH = 2000
-# Past this many values, only the headline variables go into the page.
-MOST_VALUES = 300_000
-
-
-def _rounded(numbers: Array, digits: int) -> list[Any]:
-    return [float(f"{x:.{digits}g}") for x in numbers.tolist()]
+# Past this many values, only the headline variables go into the page. With its interval, one takes about 25 bytes.
+MOST_VALUES = 400_000
 
 
 def explorer_data(results: Results) -> dict[str, Any]:
-    regions = [TOTAL, *results.record["groups"], *results.labels]
-    names = [str(name) for name in results.data]
+    groups, names = results.record["groups"], [str(name) for name in results.data]
+    regions: list[list[Any]]
+    if results.sites is None:
+        sites = None
+        regions = [
+            [code, results.labels.get(code, code), code in results.labels] for code in (TOTAL, *groups, *results.labels)
+        ]
+    else:
+        # The groups take the place of the regions, and list their members.
+        sites, own = site_data(results), set(results.sites["region"])
+        names = [name for name in names if name in sites["variables"]]
+        regions = [[TOTAL, TOTAL, False]] + [
+            [code, group_name(results, code), code in own, results.sites.index.get_indexer(members).tolist()]
+            for code, members in groups.items()
+        ]
     if len(regions) * len(results.years) * len(names) > MOST_VALUES:
         names = [name for name in names if name in HEADLINE]
     return {
         "years": results.years,
         "year": results.map_years[-1],
         "lastReference": results.record["settings"]["reference"].get("last_year"),
-        "regions": [[code, results.labels.get(code, code), code in results.labels] for code in regions],
-        "variables": [_variable(results, name, regions) for name in names],
+        "regions": regions,
+        "variables": [_variable(results, name, [region[0] for region in regions]) for name in names],
+        "sites": sites,
         "colours": {"parts": COLOURS, "zero": ZERO, "noData": NO_DATA},
-        "map": _map(results) if results.shapes is not None else None,
+        "map": _map(results) if results.shapes is not None and not sites else None,
     }
 
 
 def _variable(results: Results, name: str, regions: list[str]) -> dict[str, Any]:
     """All numbers are in one unit, which suits the regions."""
     cube = results.cube(name).values
-    unit = display(name, np.abs(cube).max())
+    rows = results.totals[results.totals["variable"] == name]
+    rows = rows[(rows["component"] == TOTAL) & rows["region"].isin(regions)]
+    unit = display(name, np.abs(cube).max() if results.sites is None else rows["value"].abs().max())
     # One scale for all years, so that moving the slider shows growth.
     classes = classify(
         np.append(cube[:, results.years.index(results.map_years[-1])], [min(cube.min(), 0), cube.max()]) / unit.tonnes
     )
-    rows = results.totals[(results.totals["variable"] == name) & (results.totals["component"] == TOTAL)]
     series = {
         region: [
-            _rounded(own[column].to_numpy() / unit.tonnes, digits)
+            rounded(own[column].to_numpy() / unit.tonnes, digits)
             for column, digits in (("value", 7), ("low", 5), ("high", 5))
             if own[column].notna().all()
         ]
@@ -65,7 +78,7 @@ def _variable(results: Results, name: str, regions: list[str]) -> dict[str, Any]
         "series": [series[region] for region in regions],
         "classes": {"edges": classes.edges, "colours": classes.colours, "labels": classes.labels()},
         "parts": {
-            by: [[part, _rounded(values / unit.tonnes, 5)] for part, values in largest_parts(results, name, by).items()]
+            by: [[part, rounded(values / unit.tonnes, 5)] for part, values in largest_parts(results, name, by).items()]
             for by in ("stream", "component")
         },
     }
@@ -87,9 +100,9 @@ def _map(results: Results) -> dict[str, Any]:
             visible = (
                 placed.representative_point().buffer(4, 3) if placed.area < 30 and code in results.labels else placed
             )
-            shapes.append((-visible.area, [code, name, _path(visible.simplify(0.6))]))
+            shapes.append((-visible.area, [code, name, svg_path(visible.simplify(0.6))]))
             if code in view.borders and visible is placed:
-                borders[code] = _path(on_page(view.borders[code]).simplify(0.6))
+                borders[code] = svg_path(on_page(view.borders[code]).simplify(0.6))
     credit = f"{CREDIT}. " * bool(results.record["settings"].get("regions"))
     return {
         "size": [MAP_WIDTH, round((top - bottom) * scale)],
@@ -97,15 +110,3 @@ def _map(results: Results) -> dict[str, Any]:
         "borders": list(borders.items()),
         "note": f"{credit}{view.name} projection. One scale serves all years.",
     }
-
-
-def _path(shape: shapely.Geometry) -> str:
-    """An area or a line, as SVG writes it."""
-    parts, is_area = shapely.get_parts(shape), shape.area > 0
-    pieces = []
-    for line in shapely.get_rings(parts) if is_area else parts:
-        points = np.round(shapely.get_coordinates(line)).astype(int)
-        steps = np.diff(points, axis=0)
-        if len(steps := steps[steps.any(axis=1)]) > 2 * is_area:
-            pieces.append(f"M{points[0, 0]} {points[0, 1]}l{' '.join(map(str, steps.ravel()))}" + "z" * is_area)
-    return "".join(pieces)

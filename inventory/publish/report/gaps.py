@@ -22,7 +22,8 @@ def gap_tables(results: Results) -> dict[str, Any] | None:
     cells = rows.set_index(["region", "component", "variable", "year"]).to_dict("index")
     columns = [(name, year) for name in names for year in (years if name == names[0] else results.map_years[-1:])]
     streams = list(results.streams) if len(results.streams) > 1 else []
-    places = [*results.record["groups"], *results.labels][:MOST_REGIONS] if len(results.labels) > 1 else []
+    places = [*results.record["groups"], *(results.labels if results.sites is None else ())]
+    places = places[:MOST_REGIONS] if len(results.labels) > 1 else []
 
     def lines(keys: dict[str, tuple[str, str]]) -> dict[str, list[tuple[str, str]]]:
         return {label: [_cell(name, cells[*key, name, year]) for name, year in columns] for label, key in keys.items()}

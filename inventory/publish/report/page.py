@@ -22,6 +22,7 @@ from inventory.words import listing, significant
 # Observed is dark, and the further from an observation the warmer.
 FLAG_COLOURS = "#332288 #6F63C0 #88CCEE #44AA99 #117733 #DDCC77 #999933 #EEA8B3 #AA4499 #882255 #DDDDDD".split()
 MOST_PATTERNS = 40
+MOST_SITE_ROWS = 1000  # of the parameter table
 BY_SITE_TYPE = ("waste_deposited", "carbon_stock", "ch4_generated", "ch4_recovered", "ch4_emitted")
 
 
@@ -36,6 +37,8 @@ def write_report(results: Results, path: Path) -> None:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     references = beside_references(results)
     used = results.parameter_rows.astype(object)
+    if results.sites is not None and (of_sites := used["region"].isin(list(results.labels))).sum() > MOST_SITE_ROWS:
+        used = used[~of_sites]
     page = environment.get_template("report.html").render(
         results=results,
         settings=results.record["settings"],
@@ -118,7 +121,7 @@ def _site_types(results: Results) -> dict[str, Any] | None:
 
 def _coverage(results: Results) -> list[dict[str, Any]]:
     """For each stream, bars of years coloured by flag. Regions with the same pattern share a bar."""
-    blocks = []
+    blocks, places = [], "regions" if results.sites is None else "sites"
     for stream, cells in results.streams.items():
         bars = []
         for name, what in (("flag", ""), ("factor_flag", "Factors: ")):
@@ -129,11 +132,11 @@ def _coverage(results: Results) -> list[dict[str, Any]]:
                     alike[tuple(own.tolist())].append(label)
             ranked = sorted(alike.items(), key=lambda pair: -len(pair[1])) if flags.max() > 0 or not what else []
             for pattern, labels in ranked[:MOST_PATTERNS]:
-                who = "all regions" if len(labels) == len(results.labels) > 1 else listing(labels, 2)
+                who = f"all {places}" if len(labels) == len(results.labels) > 1 else listing(labels, 2)
                 runs = [(Flag(flag).label, FLAG_COLOURS[flag], len(list(years))) for flag, years in groupby(pattern)]
                 bars.append({"label": what + who, "members": listing(labels, 60), "runs": runs})
             if rest := sum(len(labels) for _, labels in ranked[MOST_PATTERNS:]):
-                bars.append({"label": f"{what}{rest} more regions: see inflows.nc", "members": "", "runs": []})
+                bars.append({"label": f"{what}{rest:,} more {places}: see inflows.nc", "members": "", "runs": []})
         observed = float((results.inflows["flag"] == Flag.OBSERVED).where(cells).mean())
         blocks.append({"stream": stream, "observed": significant(100 * observed, 2), "bars": bars})
     return blocks

@@ -1,16 +1,17 @@
 const data = JSON.parse(byId("data").textContent);
-const regions = data.regions.map(([code, name, isRegion], index) => ({ code, name, isRegion, index }));
+const regions = data.regions.map(([code, name, isRegion, members], index) => ({ code, name, isRegion, index, members: new Set(members) }));
 const byCode = new Map(regions.map((region) => [region.code, region]));
 const state = { variable: data.variables[0], year: data.year, region: regions[0], sort: 2, descending: true };
-regions[0].name = "All regions";
+regions[0].name = data.sites ? "All sites" : "All regions";
 
 // The value, and the ends of its interval if there is one.
 const numbers = (region) => state.variable.series[region.index].map((row) => row[state.year - data.years[0]]);
 
-function sentence(region) {
-  const [value, low, high] = numbers(region);
-  return `${format(value)} ${state.variable.unit}` + (low === undefined ? "" : ` (95% interval ${format(low)} to ${format(high)})`);
+function inWords([value, low, high], unit) {
+  return `${format(value)} ${unit}` + (low === undefined ? "" : ` (95% interval ${format(low)} to ${format(high)})`);
 }
+
+const sentence = (region) => inWords(numbers(region), state.variable.unit);
 
 function choose(change) {
   Object.assign(state, change);
@@ -54,11 +55,12 @@ function drawMap() {
 function drawCharts() {
   const { title, unit, series, parts } = state.variable;
   const shared = { years: data.years, year: state.year, shadeAfter: data.lastReference, unit, colours: data.colours.parts };
-  byId("series-title").textContent = `${title}: ${state.region.name}`;
-  byId("series-value").textContent = `${state.year}: ${sentence(state.region)}`;
-  chart("series", { ...shared, series: series[state.region.index], parts: [] });
+  const one = state.site ? siteSeries() : { name: state.region.name, unit, series: series[state.region.index] };
+  byId("series-title").textContent = `${title}: ${one.name}`;
+  byId("series-value").textContent = `${state.year}: ${inWords(one.series.map((row) => row[state.year - data.years[0]]), one.unit)}`;
+  chart("series", { ...shared, ...one, parts: [] });
   for (const by of ["stream", "component"].filter(byId)) {
-    byId(`${by}-title`).textContent = `${title} by ${by}, all regions`;
+    byId(`${by}-title`).textContent = `${title} by ${by}, ${regions[0].name.toLowerCase()}`;
     chart(by, { ...shared, series: series[0].slice(0, 1), parts: parts[by] });
   }
 }
@@ -83,7 +85,7 @@ function drawTable() {
     for (const region of members) {
       const row = add(part, "tr", { "data-region": region.code, class: region === state.region ? "chosen" : "" });
       cells(region).forEach((cell, i) => add(row, "td", { class: i > 1 ? "number" : "" }, i > 1 ? format(cell) : cell));
-      row.addEventListener("click", () => choose({ region }));
+      row.addEventListener("click", () => choose({ region, site: undefined }));
     }
   }
   headers.forEach((header, i) => header.setAttribute("aria-sort", i !== state.sort ? "none" : state.descending ? "descending" : "ascending"));
@@ -93,6 +95,7 @@ function draw() {
   byId("year").value = byId("year-shown").value = state.year;
   byId("region").selectedIndex = state.region.index;
   if (data.map) drawMap();
+  if (data.sites) drawSites();
   drawCharts();
   drawTable();
 }
@@ -100,8 +103,7 @@ function draw() {
 for (const { name, title } of data.variables) add(byId("variable"), "option", { value: name }, title);
 for (const { code, name } of regions) add(byId("region"), "option", { value: code }, name);
 byId("variable").addEventListener("change", ({ target }) => choose({ variable: data.variables[target.selectedIndex] }));
-byId("region").addEventListener("change", ({ target }) => choose({ region: regions[target.selectedIndex] }));
+byId("region").addEventListener("change", ({ target }) => choose({ region: regions[target.selectedIndex], site: undefined }));
 byId("year").addEventListener("input", ({ target }) => choose({ year: Number(target.value) }));
 byId("map-figure")?.classList.toggle("broad", data.map.size[1] < 0.55 * data.map.size[0]);
 window.addEventListener("resize", drawCharts);
-draw();
