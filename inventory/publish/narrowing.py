@@ -1,11 +1,14 @@
-"""A run's results within one region or group, for a map of it alone."""
+"""A run's results within one region or group, for a map or an export of it alone."""
 
 from dataclasses import replace
 
 from inventory.errors import InputError
-from inventory.publish.site_sheet import group_name
 from inventory.results.results import Results, find_region
 from inventory.tables.names import TOTAL
+
+
+def group_name(results: Results, code: str) -> str:
+    return code if results.shapes is None else str(results.shapes["name"].get(code, code))
 
 
 def region_named(results: Results, name: str) -> str:

@@ -12,6 +12,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from inventory.model.decay import Array
+from inventory.publish.narrowing import group_name
 from inventory.publish.projection import View, view_round
 from inventory.results.results import Results
 from inventory.spatial.boundaries import CREDIT, bundled_shapes
@@ -158,7 +159,3 @@ def _title(results: Results, sites: pd.DataFrame, members: Array, shapes: GeoDat
         return listing(shapes["name"][owners], 2)
     lon, lat = own[["longitude", "latitude"]].median()
     return f"Near {abs(lat):.0f}°{'NS'[int(lat < 0)]} {abs(lon):.0f}°{'EW'[int(lon < 0)]}"
-
-
-def group_name(results: Results, code: str) -> str:
-    return code if results.shapes is None else str(results.shapes["name"].get(code, code))

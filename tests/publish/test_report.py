@@ -5,10 +5,12 @@ import contextlib
 import pandas as pd
 import pytest
 import shapely
+import site_runs
 from playwright.sync_api import sync_playwright
 from support import DEPOSITS, HEAD, boundaries, deposits, program
 
 import inventory
+from inventory.errors import finding
 
 MARKUP = "<script>alert(1)</script>"
 
@@ -107,3 +109,48 @@ def test_the_worlds_report_is_small_enough(work, browser):
     with opened(browser, inventory.compute("world", draws=50), width=375) as page:
         assert page.locator("#map .region").count() > 230
     assert (work.path / "out/report.html").stat().st_size < 10e6
+
+
+@pytest.mark.parametrize("width", [1200, 390])
+def test_sites_are_drawn_listed_and_found(work, browser, width):
+    sites = [*site_runs.SITES, ("s4", MARKUP, "E", 12.5, 40.5, 2009, "", 2)]
+    with opened(browser, site_runs.run(work, sites, draws=50), width) as page:
+
+        def listed():
+            return [row.get_attribute("data-site") for row in page.locator("#sites tbody tr").all()]
+
+        page.select_option("#variable", "waste_deposited")
+        assert listed() == ["s3", "s4", "s2"]
+        assert page.inner_text('#regions [data-region="E"]').split()[-4] == "1,100"
+        page.locator("#year").fill("2003")
+        circles = page.locator("#site-map [data-site]").all()
+        assert [circle.get_attribute("data-site") for circle in circles] == ["s1", "s2"]
+        large, small = (float(circle.get_attribute("r")) for circle in circles)
+        assert large / small == pytest.approx(2, rel=2e-3)
+        circles[1].click()
+        assert "Quarry (s2, W, opened 2000)" in page.inner_text("#series-title")
+        for typed, found in (
+            ("quarry", ["s2", "s3"]),
+            ("S3", ["s3"]),
+            ("script", ["s4"]),
+            ("x", []),
+            ("muhle", ["s1"]),
+        ):
+            page.fill("#search", typed)
+            assert listed() == found
+        page.press("#search", "Enter")
+        assert page.inner_text("#series-value").startswith("2003: 400.0 t waste per year")
+        page.fill("#search", "")
+        page.locator("#year").fill("2010")
+        page.select_option("#region", "W")
+        assert listed() == ["s2"] and "100.0" in page.inner_text("#series-value")
+
+
+def test_a_thousand_findings_of_one_kind_are_one_line(work, browser):
+    results = site_runs.run(work)
+    found = [finding("spike", "sites.csv", f"Site {n} has a spike.").as_record() for n in range(1000)]
+    results.record["findings"] += found
+    results.record["warnings"] += [own["message"] for own in found]
+    with opened(browser, results) as page:
+        (line,) = page.locator("#checks tr:has-text('has a spike')").all_inner_texts()
+        assert "999 more of this kind" in line and "Site 1 has" not in line

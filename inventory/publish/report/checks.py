@@ -26,7 +26,7 @@ class Line(NamedTuple):
     reason: str = ""
     accepted_in: str = ""
     others: tuple[str, ...] = ()
-    count: int = 1
+    alike: int = 1
 
 
 def check_table(results: Results) -> list[Line]:
@@ -56,7 +56,7 @@ def _gathered(lines: list[Line]) -> list[Line]:
             gathered.append(line)
         elif line is alike[0]:
             others = tuple(own.message for own in alike[1 : MOST_UNFOLDED + 1])
-            gathered.append(line._replace(others=others, count=len(alike), scope=""))
+            gathered.append(line._replace(others=others, alike=len(alike), scope=""))
     return gathered
 
 

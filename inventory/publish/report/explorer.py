@@ -10,9 +10,9 @@ from inventory.publish.amounts import HEADLINE, display
 from inventory.publish.charts import largest_parts
 from inventory.publish.colour_scale import NO_DATA, ZERO, classify
 from inventory.publish.map_frame import view_for
+from inventory.publish.narrowing import group_name
 from inventory.publish.report.compact import rounded, svg_path
 from inventory.publish.report.sites import site_data
-from inventory.publish.site_sheet import group_name
 from inventory.publish.style import COLOURS
 from inventory.results.results import Results
 from inventory.spatial.boundaries import CREDIT

@@ -16,7 +16,7 @@ from inventory.tables.names import TOTAL
 
 MAP_WIDTH = 8000  # fine enough to zoom in on a region
 # A value takes about six bytes.
-MOST_VALUES = 1_100_000
+MOST_VALUES = 1_200_000
 _NEXT = ("waste_deposited", "ch4_generated", "ch4_recovered")
 _DIGITS = 4
 
@@ -28,12 +28,13 @@ def site_data(results: Results) -> dict[str, Any]:
     ranked = [name for name in dict.fromkeys([*HEADLINE, *_NEXT, *map(str, results.data)]) if name in results.data]
     main = [name for name in ranked if name in HEADLINE]
     cubes = {name: results.cube(name).values for name in ranked}
-    sizes = {name: np.maximum.accumulate(cube != 0, axis=1).sum() for name, cube in cubes.items()}
+    # A variable also brings the series of the groups, which have intervals and more digits.
+    of_groups = 4 * len(results.record["groups"]) * len(results.years)
+    sizes = {name: np.maximum.accumulate(cube != 0, axis=1).sum() + of_groups for name, cube in cubes.items()}
     room, variables = MOST_VALUES - sum(sizes[name] for name in main), {}
     for name in ranked:
-        if name not in main:
-            if (room := room - sizes[name]) < 0:
-                break
+        if name not in main and (room := room - sizes[name]) < 0:
+            break
         ends = _intervals(results, name)
         if (needed := 2 * np.isfinite(ends[0][np.maximum.accumulate(cubes[name] != 0, axis=1)]).sum()) > room:
             # Those of the main year still fit.
