@@ -28,6 +28,7 @@ def main() -> None:
         provinces = shapes.build_china(packages)
         countries = shapes.build_world(packages, population)
         urban.build(packages)
+        climate.build_raster(packages)
         world.build(packages, population)
         climate.build(packages, countries.loc[population.index], provinces)
         if arguments.published:
