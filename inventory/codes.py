@@ -29,6 +29,7 @@ _PROBLEMS = {
     "parameter-gap": "Add a row that covers these cells.",
     "shares-not-whole": "Correct the shares, so that they sum to one.",
     "composition-above-one": "Correct the shares.",
+    "sites-incomplete": 'Complete the rows, or set incomplete = "skip" under [sites].',
     "recovery-without-waste": "Correct the region's name.",
     "recovery-above-generation": "Check the unit, the site type, and whether the deposits go back far enough.",
     "recovery-given-twice": "Keep the metered gas or the recovered_fraction.",
@@ -73,6 +74,12 @@ _WARNINGS = {
     "composition-rescaled": "Correct the shares.",
     "composition-short": "Add the missing components, or set partial = true.",
     "double-counting": "Give the stream a `composition`.",
+    # Sites.
+    "sites-left-out": "Complete the rows, or accept that the total leaves them out.",
+    "site-outside-region": "Check the site's coordinates and its region.",
+    "waste-before-years": "Start `years` at the first opening.",
+    "tonnages-disagree": "Check the site's deposits against its waste in place and its years.",
+    "gas-of-one-year": "Give the gas of each year under [recovery].",
     # The project.
     "streams-not-used": "Remove [deposits] or [streams].",
     "recovery-not-used": "Choose a method with gases, or remove [recovery].",
@@ -95,6 +102,7 @@ _WARNINGS = {
     "waste-per-head": "Check the unit of the waste, and of the population or the rate.",
     "emission-factor-jump": "Check the parameters, the composition and the site types of that year.",
     "recovery-unusual": "Check the unit, that the gas is methane alone, and that all the waste is counted.",
+    "recovery-capped": "Check the gas, and the history and the parameters that give the generation.",
     "recovery-stops": "Add the missing years, name a rule in `fill`, or write zero if no gas was recovered.",
     "short-history": "Start earlier, and back-cast the deposits with `fill`.",
     "carbon-capped": "Check the material's carbon content, storage factor and yield.",
@@ -129,6 +137,9 @@ _WARNINGS = {
 }
 _NOTES = {
     "how-read": "If that is not what the file means, add the reader's setting for it.",
+    "history-rebuilt": "Give the tonnages that are known under [deposits].",
+    "site-years-assumed": "Complete the years in the register.",
+    "climate-from-coordinates": "Give `climate` or k where you know better.",
     "inherited-sharing": "To drop it, give the key again, empty.",
     "trial-tonnages": "If they are meant to be all of the region's waste, check their unit.",
     "regions-not-covered": "Add their rows if the total should hold them.",

@@ -1,14 +1,16 @@
 """Findings, the two exceptions, and the log that lets one pass report every problem."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from inventory.codes import CODES, Level
 
 SHOWN_PROBLEMS = 200
+DETAILS = "finding-details.csv"
 
 
 class Instance(NamedTuple):
@@ -19,6 +21,8 @@ class Instance(NamedTuple):
     regions: tuple[str, ...] = ()
     years: tuple[int, ...] = ()
     is_cut: bool = False  # the words speak of more regions or years than it still has
+    tonnes: float | None = None  # that it concerns
+    share: float | None = None  # of all the waste
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Finding:
     advice: str = ""
     reason: str = ""  # for which the project accepts it
     accepted_in: str = ""
+    is_summary: bool = False  # of other findings, which its log still holds
 
     @property
     def level(self) -> Level:
@@ -58,6 +63,19 @@ def finding_at(code: str, place: object, what: str, regions: Iterable[str] = (),
     return finding(code, place, f"{place}: {what}", regions, years)
 
 
+def _summary(alike: list[Finding]) -> Finding:
+    """Findings of one code as one, of which they are the instances."""
+    first = alike[0]
+    instances = [
+        one for own in alike for one in own.instances or [Instance(own.place, own.message, own.regions, own.years)]
+    ]
+    message = f"{first.message} There are {len(alike) - 1:,} more findings of this kind, in {DETAILS}."
+    regions, years = (r for own in alike for r in own.regions), (y for own in alike for y in own.years)
+    return replace(
+        finding(first.code, first.place, message, regions, years), instances=tuple(instances), is_summary=True
+    )
+
+
 class InputError(ValueError):
     """Something that the user can mend. Each of `problems` names the place and the remedy."""
 
@@ -77,6 +95,8 @@ class InputError(ValueError):
     def __str__(self) -> str:
         hidden = len(self.problems) - SHOWN_PROBLEMS
         more = [f"... and {hidden} more problems."] if hidden > 0 else []
+        if any(DETAILS in problem for problem in self.problems):
+            more.append(f"No run wrote that table. `inventory check PROJECT --details {DETAILS}` writes it.")
         return "\n".join([*self.problems[:SHOWN_PROBLEMS], *more])
 
 
@@ -94,15 +114,25 @@ class Findings:
         self._by_level: dict[Level, dict[str, Finding]] = {"problem": {}, "warning": {}, "note": {}}
         self.readings: list[dict[str, Any]] = []  # the account of each series, also where the run goes on to fail
         self.review: Callable[[Finding], Iterable[Finding]] = lambda found: (found,)
+        self.most_alike: int | None = None  # more problems or warnings of one code are read as one
 
     def __iter__(self) -> Iterator[Finding]:
         return (part for own in self.as_found() for part in self.review(own))
 
     def as_found(self) -> list[Finding]:
-        return [own for found in self._by_level.values() for own in found.values()]
+        return [own for level in self._by_level for own in self._of(level)]
+
+    def _of(self, level: Level) -> list[Finding]:
+        found = list(self._by_level[level].values())
+        if self.most_alike is None or level == "note":
+            return found
+        alike = defaultdict(list)
+        for own in found:
+            alike[own.code].append(own)
+        return [one for own in alike.values() for one in ([_summary(own)] if len(own) > self.most_alike else own)]
 
     def standing(self, level: Level) -> list[Finding]:
-        return [part for own in self._by_level[level].values() for part in self.review(own) if not part.reason]
+        return [part for own in self._of(level) for part in self.review(own) if not part.reason]
 
     def add(self, code: str, place: object, message: str, regions: Iterable[str] = ()) -> None:
         self.extend([finding(code, place, message, regions)])
@@ -111,12 +141,12 @@ class Findings:
         self.extend([finding_at(code, place, what)])
 
     def extend(self, found: Iterable[Finding]) -> None:
-        for own in found:
+        for own in (own for own in found if not own.is_summary):
             self._by_level[own.level].setdefault(own.message, own)
 
     @property
     def problems(self) -> list[str]:
-        return list(self._by_level["problem"])
+        return [own.message for own in self._of("problem")]
 
     @property
     def warnings(self) -> list[str]:
@@ -140,4 +170,4 @@ class Findings:
 
     def raise_problems(self) -> None:
         if self.problem_count:
-            raise InputError(*self._by_level["problem"].values())
+            raise InputError(*self._of("problem"))

@@ -27,7 +27,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     return f"Choose from: {listing(choices, 20)}." if choices else "None is defined."
 
 
-def year_spans(years: Iterable[int]) -> str:
+def year_spans(years: Iterable[int], most: int = 8) -> str:
     """Write years as runs: 1990-1993, 1997."""
     spans: list[list[int]] = []
     for year in sorted({int(year) for year in years}):
@@ -35,7 +35,7 @@ def year_spans(years: Iterable[int]) -> str:
             spans[-1][1] = year
         else:
             spans.append([year, year])
-    return listing(f"{a}-{b}" if b > a else a for a, b in spans)
+    return listing((f"{a}-{b}" if b > a else a for a, b in spans), most)
 
 
 def significant(value: float, digits: int = 3) -> str:

@@ -8,9 +8,8 @@ from dataclasses import replace
 
 from inventory.checks import (
     carbon,
-    filling,
-    splices,
     emission_factor,
+    filling,
     gas,
     jumps,
     layers,
@@ -21,6 +20,8 @@ from inventory.checks import (
     recovery,
     series,
     settings,
+    sites,
+    splices,
     streams,
     tables,
 )
@@ -67,6 +68,10 @@ _OF_SERIES = (
     splices.overlap_erratic,
 )
 _OF_INFLOWS = (
+    sites.waste_before_years,
+    sites.tonnages_disagree,
+    sites.history_rebuilt,
+    sites.gas_of_one_year,
     streams.rows_outside_years,
     streams.region_not_used,
     streams.series_gap,
@@ -104,6 +109,7 @@ _OF_SOUND_PLAN = (
     filling.gap_error_wide,
     parameters.row_without_effect,
     parameters.site_type_mcf_overridden,
+    sites.climate_from_coordinates,
 )
 _OF_RESULTS = (
     ranges.parameter_unusual,

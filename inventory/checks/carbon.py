@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from inventory.errors import Finding, finding
 from inventory.model.central import Central
 from inventory.model.history import YEARS_NEEDED, missing_history
@@ -12,6 +14,9 @@ from inventory.words import listing, significant
 
 def short_history(project: Project, central: Central) -> Iterator[Finding]:
     plan, waste = project.plan, central.by_site_type["waste_deposited"]
+    # Where sites say when they opened, `waste-before-years` tells what is missing.
+    if (register := project.definition.register) and not np.isnan(register.column("opened")).any():
+        return
     if len(plan.years) >= YEARS_NEEDED or "ch4_generated" not in central.variables or not waste.any():
         return
     missing = missing_history(plan.model, waste, central.parameters)

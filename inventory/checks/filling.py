@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from inventory.errors import Finding, finding_at
+from inventory.model.walks import Walks
 from inventory.project.definition import Member
 from inventory.project.inheritance import series_tables, table
 from inventory.project.project import Project
@@ -27,7 +28,9 @@ def inherited_sharing(member: Member) -> Iterator[Finding]:
 def gap_error_not_used(project: Project) -> Iterator[Finding]:
     layer = project.definition.host.project.files.layers[-1]
     tables = (table(layer.own, "uncertainty"), *series_tables(layer.own).values())
-    if not (project.settings.uncertainty.gaps or project.plan.gaps) and any(keys.get("gap_error") for keys in tables):
+    if not (project.settings.uncertainty.gaps or project.plan.has_filled_gaps) and any(
+        keys.get("gap_error") for keys in tables
+    ):
         what = "`gap_error` has no effect, since no gaps are drawn. Set gaps = true under [uncertainty]."
         yield finding_at("gap-error-not-used", layer.path, what)
 
@@ -48,7 +51,7 @@ def gap_error_wide(project: Project) -> Iterator[Finding]:
     wide: dict[str, list[str]] = {}
     for gap in project.plan.gaps:
         for name, walks in ((gap.name, gap.own), (gap.total_name, gap.total)):
-            if walks and (is_wide := 1.96 * walks.largest(gap.years) > np.log(WIDEST)).any():
+            if isinstance(walks, Walks) and (is_wide := 1.96 * walks.largest(gap.years) > np.log(WIDEST)).any():
                 codes = [code for code, r in gap.regions.items() if is_wide[r if walks is gap.own else 0]]
                 wide.setdefault(name, []).extend(codes)
     for name, codes in ((name, list(dict.fromkeys(codes))) for name, codes in wide.items() if codes):

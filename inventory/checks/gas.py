@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from inventory.checks.instances import gathered, instance, named
 from inventory.checks.streams import regions_without_waste
 from inventory.errors import Finding, finding_at
 from inventory.model import COMPONENT, SITE_TYPE
@@ -11,9 +12,10 @@ from inventory.model.central import Central
 from inventory.model.decay import Array
 from inventory.model.recovery import IN_PLACE, METERED, metered_recovery
 from inventory.model.site_types import ANY, KINDS, MANAGED, UNCATEGORISED
+from inventory.project.definition import Member
 from inventory.project.fill import Inflows
 from inventory.project.project import Project
-from inventory.words import listing, year_spans
+from inventory.words import listing, significant, year_spans
 
 _SLACK = 1 + 1e-9
 
@@ -31,7 +33,9 @@ def by_region(cube: Array) -> Array:
 
 def place_of_meters(project: Project, region: int) -> object:
     member = next(own.member for own in project.members if region in own.regions)
-    return listing(source.file for _, source in member.settings.recovery if source) or member.path
+    return (
+        listing(dict.fromkeys(own.file for name, own in member.inputs.series.items() if name in METERED)) or member.path
+    )
 
 
 def meters_against_generation(project: Project, central: Central) -> Iterator[tuple[str, Array, Array]]:
@@ -46,18 +50,41 @@ def meters_against_generation(project: Project, central: Central) -> Iterator[tu
 
 
 def recovery_above_generation(project: Project, central: Central) -> Iterator[Finding]:
-    plan = project.plan
+    """The model takes no more than there is. That stops a run, unless the project sets the cap."""
+    plan, capped = project.plan, []
+    may_cap = {r for own in project.members for r in own.regions if _has_cap(project, own.member)}
     for kind, tonnes, generated in meters_against_generation(project, central):
         over = tonnes > generated * _SLACK
         for r in np.flatnonzero(over.any(axis=0)).tolist():
             y, years, region = int(np.argmax(over[:, r])), plan.years[over[:, r]], plan.regions[r]
             at = "" if kind == ANY else f" at its {'managed' if kind == MANAGED else kind} sites"
+            place, own = place_of_meters(project, r), float((tonnes[:, r] - generated[:, r])[over[:, r]].sum())
+            if r in may_cap:
+                words = f"{named(region, project.definition.labels)} by {significant(own)} t{at} in {year_spans(years)}"
+                capped.append(instance(place, words, [region], years)._replace(tonnes=own))
+                continue
             what = (
                 f"{region} recovers more methane than it generates{at} in {year_spans(years)} ({tonnes[y, r]:.6g} t "
                 f"against {generated[y, r]:.6g} t in {plan.years[y]}). "
-                f"Check the unit{' and the site type' * bool(at)}, and whether the deposits go back far enough."
+                f"Check the unit{' and the site type' * bool(at)}, and whether the deposits go back far enough. "
+                "To take only what is generated, set cap = true under [recovery]."
             )
-            yield finding_at("recovery-above-generation", place_of_meters(project, r), what, [region], years)
+            yield finding_at("recovery-above-generation", place, what, [region], years)
+    if capped:
+        metered = sum(by_region(central.parameters[name]) for name in plan.metered)
+        excess = np.maximum(metered - central.variables["ch4_recovered"].sum(axis=1), 0).sum() / np.sum(metered)
+        advice = (
+            f"These meter more methane than they generate, by {significant(100 * excess, 2)}% of all metered "
+            "gas. It is capped, so they emit none in those years, which is too little. Check their waste and their k."
+        )
+        yield from gathered("recovery-capped", sorted(capped, key=lambda own: -(own.tonnes or 0)), advice)
+
+
+def _has_cap(project: Project, member: Member) -> bool:
+    """An included nation keeps its own choice, unless the host makes one."""
+    return bool(
+        member.settings.recovery.cap if project.settings.recovery.cap is None else project.settings.recovery.cap
+    )
 
 
 def recovery_given_twice(project: Project, central: Central) -> Iterator[Finding]:

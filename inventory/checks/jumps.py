@@ -126,7 +126,8 @@ def jumps_and_breaks(name: str, own: Inflows) -> Iterator[Finding]:
     if (series := as_typed(name, own)) is None:
         return
     typed = _Steps(series.values)
-    judged = np.append(own.kept, True) & ~_is_moved(series, own, typed)
+    is_running = np.append(own.kept, True) & ~_opens_or_closes(series, own)
+    judged = is_running & ~_is_moved(series, own, typed)
     jumps = typed.jumps() & judged
     yield from _gathered("jump", series, own, typed, jumps)
 
@@ -139,7 +140,7 @@ def jumps_and_breaks(name: str, own: Inflows) -> Iterator[Finding]:
     spikes &= (series.values > 0) | (name not in METERED)
     yield from _gathered("spike", series, own, typed, spikes)
 
-    breaks = whole.breaks() & np.append(own.kept, True) & _matters(series, whole.values, whole)
+    breaks = whole.breaks() & is_running & _matters(series, whole.values, whole)
     breaks &= ~(jumps | spikes | earlier(jumps | spikes, False) | _is_moved(series, own, whole))
     # The regions that share a total break with it.
     breaks[:, :, :-1] &= ~breaks[:, :, -1:] | ~np.isnan(series.values[:, :, :-1])
@@ -162,7 +163,9 @@ def table_ends_early(name: str, own: Inflows) -> Iterator[Finding]:
     is_absent = (series.rows[in_run, :, :-1] == 0).all(axis=1) & (sums == 0)
     is_past = np.logical_and.accumulate(is_absent[::-1])[::-1]
     ends = is_past & earlier(is_steady(step(sums)) & (sums > sums.max(axis=0) / FALL), False) & own.kept
-    if not settings.regions:
+    if register := own.member.inputs.register:
+        ends &= ~(years[:, None] >= register.column("closed")) & np.isin(series.regions, list(register.with_tonnages))
+    elif not settings.regions:
         ends &= is_past.all(axis=1, keepdims=True) & (ends.sum(axis=1, keepdims=True) >= SEVERAL)
     found = []
     for y, r in np.argwhere(ends).tolist():
@@ -173,6 +176,17 @@ def table_ends_early(name: str, own: Inflows) -> Iterator[Finding]:
         found.append(instance(series.place, words, [series.regions[r]], years[y:]))
     advice = "Landfilling seldom ends everywhere at once. Add the years, or write NO if nothing was deposited."
     yield from gathered("series-break", found, advice)
+
+
+def _opens_or_closes(series: Series, own: Inflows) -> Array:
+    """A site's first and last years are only parts of a year, so the steps beside them say nothing."""
+    if (register := own.member.inputs.register) is None:
+        return np.zeros(1, bool)
+    opened, closed = (
+        np.append(ends, ends[0] if len(ends) == 1 else np.nan) for ends in map(register.column, ("opened", "closed"))
+    )
+    year = series.years[:, None, None]
+    return (year <= opened + 1) | ((year >= closed) & (series.name not in METERED))
 
 
 def _matters(series: Series, values: Array, steps: _Steps) -> Array:

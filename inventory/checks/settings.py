@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from inventory.errors import Finding, finding, finding_at
 from inventory.model.methods import METHODS
+from inventory.model.parameters import CLIMATES
 from inventory.project.definition import Member
 from inventory.project.inheritance import table
 from inventory.project.project import Project
@@ -20,7 +21,7 @@ def streams_not_used(member: Member) -> Iterator[Finding]:
 
 def recovery_not_used(member: Member) -> Iterator[Finding]:
     method = member.settings.method
-    if any(source for _, source in member.settings.recovery) and not METHODS[method].has_gas:
+    if member.settings.recovery.tables and not METHODS[method].has_gas:
         what = f"{method} says nothing about gases, so [recovery] is not used."
         yield finding_at("recovery-not-used", member.path, what)
 
@@ -55,6 +56,8 @@ def unknown_mapped_name(member: Member) -> Iterator[Finding]:
         }
     for spelling, meant in table(project.files.layers[-1].own, "names").items():
         is_known = project.names.find(meant) or fold(meant) in known | (mapped - {fold(spelling)})
+        if register := member.inputs.register:
+            is_known = is_known or register.area(meant) or fold(meant) in map(fold, CLIMATES)
         if not (is_known or site_kind(meant)):
             what = f"names.{spelling} is '{meant}', which is no region or component. {project.names.advice(meant)}"
             yield finding_at("unknown-name", member.path, what)
@@ -62,7 +65,9 @@ def unknown_mapped_name(member: Member) -> Iterator[Finding]:
 
 def regions_missing(member: Member) -> Iterator[Finding]:
     names, regions = member.project.names, {*member.inputs.regions, *member.project.nations}
-    if not names.is_open and (absent := sorted(set(names.labels) - names.seldom_reported - regions)):
+    if not (names.is_open or member.settings.sites) and (
+        absent := sorted(set(names.labels) - names.seldom_reported - regions)
+    ):
         message = (
             f"{len(absent)} regions have no rows, so they show as no data and are not in the total: {listing(absent)}."
         )

@@ -18,7 +18,9 @@ class Unlike(NamedTuple):
 
 
 def region_without_shape(results: Results) -> Iterator[Finding]:
-    if results.shapes is not None and (lacking := [r for r in results.labels if r not in results.shapes.index]):
+    if results.shapes is None or results.sites is not None:
+        return
+    if lacking := [r for r in results.labels if r not in results.shapes.index]:
         message = f"The maps leave out {listing(lacking)}: the boundaries have no such shape."
         yield finding("region-without-shape", "regions", message, lacking)
 

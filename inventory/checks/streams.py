@@ -26,6 +26,9 @@ def rows_outside_years(own: Inflows) -> Iterator[Finding]:
     for name in dict.fromkeys(recipe.activity for recipe in own.member.inputs.recipes):
         found = own.member.inputs.observations[name]
         if outside := {w[1] for w, cell in found.cells.items() if cell.value > 0 and not first <= w[1] <= last}:
+            if own.histories and not (outside := {year for year in outside if year > last}):
+                # `waste-before-years` has the earlier ones.
+                continue
             what = f"the rows of {year_spans(outside)} lie outside `years`, and are not deposited."
             what += " Waste from earlier years is missing from the stock: start the run earlier." * (
                 min(outside) < first
@@ -35,7 +38,8 @@ def rows_outside_years(own: Inflows) -> Iterator[Finding]:
 
 def regions_without_waste(found: Observations, own: Inflows) -> list[str]:
     known = {*own.member.inputs.regions, *own.member.project.nations, TOTAL}
-    if found.regions <= known:
+    # The sites that are left out have a finding of their own.
+    if found.regions <= known or own.histories:
         return []
     return sorted({where[0] for where, cell in found.cells.items() if cell.value > 0} - known)
 

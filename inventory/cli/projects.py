@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from inventory.tasks.check import Checked
 
 app = typer.Typer()
+MOST_PATTERNS = 250  # of coverage. Every site of a register may have its own.
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with 2 on any warning that the project does not accept.")]
 
 
@@ -70,18 +71,19 @@ def _summarise(results: "Results") -> None:
 
 
 @app.command()
-def check(project: ProjectArgument, strict: Strict = False) -> None:
+def check(
+    project: ProjectArgument,
+    strict: Strict = False,
+    details: Annotated[Path | None, typer.Option(help="A CSV file for every instance of the findings.")] = None,
+) -> None:
     """List every problem and likely slip, how each file was read, and which years are observed."""
     from inventory.checks.acceptance import refuse_warnings, with_codes
 
     checked = inventory.check(project)
     _show_readings(checked)
-    if len(checked.coverage):
-        print("\nCoverage")
-        kinds = [column for column in checked.coverage if column not in ("stream", "region", "name")]
-        for (stream, *years), alike in checked.coverage.groupby(["stream", *kinds], sort=False):
-            print(f"  {stream}: {listing(alike['name'], 40)}")
-            print("    " + "; ".join(f"{kind} {span}" for kind, span in zip(kinds, years, strict=True) if span))
+    _show_coverage(checked)
+    if details:
+        _write_details(checked, details)
     if accepted := [own for own in checked.findings if own["accepted"]]:
         print("\nAccepted")
         for own in accepted:
@@ -92,6 +94,30 @@ def check(project: ProjectArgument, strict: Strict = False) -> None:
     if checked.problems:
         raise InputError(*checked.problems)
     print(f"\nNo problems. Warnings: {len(checked.warnings)}." + f" Accepted: {len(accepted)}." * bool(accepted))
+
+
+def _show_coverage(checked: "Checked") -> None:
+    if not len(checked.coverage):
+        return
+    print("\nCoverage")
+    kinds = [column for column in checked.coverage if column not in ("stream", "region", "name")]
+    patterns = list(checked.coverage.groupby(["stream", *kinds], sort=False))
+    shown = patterns if len(patterns) <= MOST_PATTERNS else sorted(patterns, key=lambda pair: -len(pair[1]))[:10]
+    for (stream, *years), alike in shown:
+        print(f"  {stream}: {listing(alike['name'], 40 if shown is patterns else 3)}")
+        print("    " + "; ".join(f"{kind} {span}" for kind, span in zip(kinds, years, strict=True) if span))
+    if rest := len(patterns) - len(shown):
+        print(f"  and {rest:,} more patterns. The flags of a run's inflows.nc have all.")
+
+
+def _write_details(checked: "Checked", path: Path) -> None:
+    from inventory.results.folder import replacing
+    from inventory.results.store import refuse_run_files, write_frame
+
+    refuse_run_files([path])
+    with replacing(path) as folder:
+        write_frame(checked.details, folder / path.name)
+    show_files([path])
 
 
 def _show_readings(checked: "Checked") -> None:

@@ -82,6 +82,7 @@ def on_axes(name: str, found: Observations, years: Array, regions: list[str], ab
     # A component called total is only a check on the others, unless it is the only one.
     stated = dict.fromkeys(where[2:] for where in found.cells)
     columns = [Column(*own) for own in stated if own[0] != TOTAL] or [Column("", kind) for _, kind in stated]
+    columns = columns or [Column("", "")]
     shape = (len(years), len(columns), len(regions) + 1)
     values, flags, rows = np.full(shape, np.nan), np.zeros(shape, np.int8), np.zeros(shape, np.int32)
     column_at: dict[tuple[str, str], int] = {column: i for i, column in enumerate(columns)}

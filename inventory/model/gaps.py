@@ -13,6 +13,7 @@ import numpy as np
 
 from inventory.model.ceilings import common_factor
 from inventory.model.decay import Array
+from inventory.model.rebuilt import Rebuilt
 from inventory.model.walks import Walks
 
 # Draws come in batches of a fixed size, so that none depends on how the work is divided.
@@ -50,15 +51,21 @@ class Gap:
     years: slice  # the model's, among those of the walks
     values: Array
     is_share: bool
-    own: Walks | None
+    own: Walks | Rebuilt | None
     total: Walks | None
     follows: Array  # the cells that are shared out from the total, or are the nation's rate
     beside: Array | None = None  # by year: observed amounts in a filled total, which take up the others' errors too
     weights: "Weights | None" = None  # of a rate in a pattern
     is_replaced: Array | None = None  # the cells in which observed tonnage takes the place of its stream
 
+    @property
+    def is_rebuilt(self) -> bool:
+        return isinstance(self.own, Rebuilt)
+
     def batches(self, draws: int) -> list[range]:
+        # Rebuilt sites share no total, so they are never drawn all at once.
         size = min(max(BATCH_CELLS // self.values.size, SMALLEST_BATCH), LARGEST_BATCH)
+        size = LARGEST_BATCH if self.is_rebuilt else size
         return [range(start, min(start + size, draws)) for start in range(0, draws, size)]
 
     def common(self, seed: int, batch: range) -> Array | None:

@@ -88,7 +88,7 @@ class _Membership(NamedTuple):
 
 
 def _twins(plan: Plan, draws: int) -> int:
-    return min(draws, TWINS) if plan.gaps else 0
+    return min(draws, TWINS) if plan.has_filled_gaps else 0
 
 
 def chunk_size(plan: Plan) -> int:

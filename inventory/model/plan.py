@@ -86,6 +86,11 @@ class Plan:
     def shape(self) -> tuple[int, int, int, int]:
         return len(self.sites.types), len(self.years), len(self.components), len(self.regions)
 
+    @property
+    def has_filled_gaps(self) -> bool:
+        """True if errors of filling are drawn, beside any of rebuilt histories. Their share is then told."""
+        return not all(gap.is_rebuilt for gap in self.gaps)
+
     @cached_property
     def values(self) -> Array:
         return np.array([row.value for row in self.rows])

@@ -19,7 +19,7 @@ from inventory.model.site_types import UNCATEGORISED, SiteAxis, in_order
 from inventory.project.axes import Axes, Placed, followed, joined, place_members
 from inventory.project.factors import stream_factors
 from inventory.project.fill import Filled
-from inventory.project.gaps import gaps_of
+from inventory.project.gaps import gaps_of, history_gaps
 from inventory.project.meters import metered_gas
 from inventory.project.mixtures import Mixed, Shares, correction_factors, decay_constants, whole_shares
 from inventory.project.observed import Splice, with_observed
@@ -40,7 +40,7 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
     table, wanted = parameter_table(members), METHODS[settings.method].parameters
 
     stated = _stated_shares(members)
-    is_stated = compact(np.logical_or.reduce([own.cells(_names_site_types(own)) for own in members]))
+    is_stated = compact(np.logical_or.reduce([_cells_with_site_types(own) for own in members]))
     sites = whole_shares(table, [f"share_{name}" for name in SHARED_TYPES], axes, ~is_stated & ("mcf" in wanted))
     site_types, site_shares = _site_types(stated, is_stated, sites, table, members)
     axes = replace(axes, site_types=site_types)
@@ -65,6 +65,7 @@ def compile_plan(filled: Filled, findings: Findings) -> Project:
     refuse_gaps(plan, table.gap_rows, axes)
     plan, patterns = with_patterns(plan, members)
     errors, gap_sizes = gaps_of(members, plan.sites, patterns)
+    errors += tuple(gap for own in members for gap in history_gaps(own))
     plan, splices = with_observed(plan, members, table)
     clashes = streams.clashes + climates.clashes + sites.clashes + gas.clashes
     clashes += [clash for own in mixed.values() for clash in own.clashes]
@@ -94,8 +95,19 @@ def _of_method(name: str, table: ParameterTable, axes: Axes, climates: Shares, s
     return Mixed({name: decision.rows}, decision.rows == UNSET, decision.clashes)
 
 
-def _names_site_types(own: Placed) -> list[bool]:
-    return [own.inflows.statistics.filled[recipe.activity].has_site_types for recipe in own.recipes]
+def _names_site_types(own: Placed) -> Array:
+    """By (recipe, region). In a register, one site may have a type and the next none."""
+    shape = own.product.values.shape[1:]
+    if own.member.inputs.register:
+        return np.logical_or.reduce(
+            [np.zeros(shape), *(share.any(axis=0) for share in own.product.site_shares.values())]
+        )
+    is_named = [own.inflows.statistics.filled[recipe.activity].has_site_types for recipe in own.recipes]
+    return np.broadcast_to(np.array(is_named)[:, None], shape)
+
+
+def _cells_with_site_types(own: Placed) -> Array:
+    return own.spread(_names_site_types(own)[None], False)[:, -1:]
 
 
 def _stated_shares(members: Sequence[Placed]) -> dict[str, Array]:
@@ -155,7 +167,7 @@ def _flags(members: Sequence[Placed], site_types: tuple[str, ...], of_rows: Arra
         return joined(members, cubes, elsewhere, np.int8)
 
     def of_type(own: Placed, name: str) -> Array:
-        is_named = np.array(_names_site_types(own))[:, None]
+        is_named = _names_site_types(own)
         return np.where(is_named, own.product.site_flags.get(name, np.int8(Flag.DECLARED_ZERO)), own.product.flags)
 
     return Flags(
@@ -187,4 +199,6 @@ def _factor_flags(own: Placed) -> Array:
     series = own.inflows.statistics.filled[DEPOSITS]
     flags = flags_on_axes(cube.factor_flags, series.years, series.columns, series.regions)
     flags = flags[np.isin(series.years, own.inflows.years), :, :-1]
-    return np.stack([flags[:, series.columns_of(recipe.component)].max(axis=1) for recipe in own.recipes], axis=1)
+    return np.stack(
+        [flags[:, series.columns_of(recipe.component)].max(axis=1, initial=0) for recipe in own.recipes], axis=1
+    )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from inventory.model.parameters import PARAMETERS, scale_of
 from inventory.model.plan import Row
 from inventory.model.recovery import METERED
+from inventory.project.register import Register
 from inventory.project.resolve import Inputs, Resolved
 from inventory.project.settings import Settings
 from inventory.tables.language.units import readings
@@ -107,6 +108,10 @@ class Definition:
     @property
     def host(self) -> Member:
         return self.members[0]
+
+    @property
+    def register(self) -> Register | None:
+        return self.host.inputs.register
 
     @property
     def regions(self) -> list[str]:

@@ -10,6 +10,7 @@ PROJECT_FILE = "inventory.toml"
 _PACKAGE = Path(__file__).parent.parent
 # The wheel holds the ready projects inside the package, and a checkout beside it.
 READY = _PACKAGE / "inputs" if (_PACKAGE / "inputs").is_dir() else _PACKAGE.parent / "inputs"
+PARAMETER_SETS = Path(os.path.abspath(_PACKAGE)) / "data" / "parameter-sets"
 
 
 def ready_projects() -> list[str]:

@@ -9,6 +9,8 @@ from inventory.inflows.statistics import Statistics, fill_statistics
 from inventory.inflows.streams import Product, multiply
 from inventory.model.decay import Array
 from inventory.project.definition import Definition, Member
+from inventory.project.settings import DEPOSITS
+from inventory.project.site_series import Histories, site_histories, with_histories, with_site_gas
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Inflows:
     years: Array
     statistics: Statistics
     product: Product | None  # None if a series could not be completed
+    histories: Histories | None = None  # of its sites
 
     @property
     def kept(self) -> Array:
@@ -40,10 +43,13 @@ def fill_series(definition: Definition, findings: Findings) -> Filled:
 def _fill(member: Member, last_year: int, findings: Findings) -> Inflows:
     own, years = member.inputs, np.arange(member.settings.years[0], last_year + 1)
     statistics = fill_statistics(own.series, own.observations, own.regions, years, findings)
-    product = None
-    if len(statistics.filled) == len(own.series):
-        units, place = own.factor_units, str(member.path)
-        product = multiply(
-            own.recipes, statistics.filled, statistics.patterns, units, years, own.regions, place, findings
-        )
-    return Inflows(member, years, statistics, product)
+    if len(statistics.filled) < len(own.series):
+        return Inflows(member, years, statistics, None)
+    units, place, filled = own.factor_units, str(member.path), statistics.filled
+    recipes = [recipe for recipe in own.recipes if not own.register or filled[DEPOSITS].columns_of(recipe.component)]
+    product = multiply(recipes, filled, statistics.patterns, units, years, own.regions, place, findings)
+    if not own.register:
+        return Inflows(member, years, statistics, product)
+    histories = site_histories(own.register, statistics, years)
+    product = with_histories(product, own.recipes, own.register, histories)
+    return Inflows(member, years, with_site_gas(statistics, own.register), product, histories)

@@ -13,11 +13,13 @@ from inventory.inflows.streams import Recipe
 from inventory.model.decay import Array
 from inventory.model.gaps import Gap, Target, Weights
 from inventory.model.parameters import scale_of
+from inventory.model.rebuilt import Rebuilt
 from inventory.model.recovery import METERED, part_of
 from inventory.model.site_types import SiteAxis
 from inventory.project.axes import Placed
 from inventory.project.definition import Member
 from inventory.project.patterns import Patterned
+from inventory.project.settings import DEPOSITS
 
 
 class GapSize(NamedTuple):
@@ -46,6 +48,28 @@ def gaps_of(
         seen.update(built.keys)
         sizes = built.sizes | sizes
     return tuple(gaps), list(sizes.values())
+
+
+def history_gaps(own: Placed) -> Iterator[Gap]:
+    """The error of the histories that a register rebuilds. It is drawn whether or not other gaps are."""
+    histories, register = own.inflows.histories, own.member.inputs.register
+    if not (histories and register and histories.is_rebuilt[histories.run].any()):
+        return
+    sizes, (tonnes, is_spread, is_held) = register.settings, histories.history
+    if sizes.growth_error or sizes.waste_error:
+        sites, values = own.member.inputs.regions, np.nan_to_num(tonnes[histories.run])
+        yield Gap(
+            name="rebuilt_history",
+            total_name="",
+            target=Target(scale_of(DEPOSITS), "factor", own.components),
+            regions={site: r for r, site in enumerate(sites)},
+            years=histories.run,
+            values=values,
+            is_share=False,
+            own=Rebuilt(sites, is_spread, is_held, histories.is_rebuilt, sizes.growth_error, sizes.waste_error),
+            total=None,
+            follows=np.zeros(values.shape, bool),
+        )
 
 
 def _has_gaps(member: Member, host: Member) -> bool:

@@ -10,9 +10,11 @@ from inventory.model.parameters import Parameter
 from inventory.model.plan import Row
 from inventory.model.site_types import ANY, KINDS
 from inventory.project.defaults import climate_rows
+from inventory.project.files import PARAMETER_SETS
 from inventory.project.holdings import Holdings
 from inventory.project.layers import Layer
 from inventory.project.materials import material_rows
+from inventory.project.register import Register
 from inventory.project.rows import read_rows
 from inventory.tables.language.site_types import site_kind, site_type_advice
 from inventory.tables.names import TOTAL, Names, fold
@@ -22,8 +24,9 @@ class Tier(IntEnum):
     """Within one file, a later tier wins."""
 
     CLIMATE = 1
-    MATERIALS = 2
-    TABLES = 3
+    SETS = 2
+    MATERIALS = 3
+    TABLES = 4
 
 
 class GivenRow(NamedTuple):
@@ -42,6 +45,7 @@ def given_rows(
     known: Mapping[str, Parameter],
     names: Names,
     holdings: Sequence[Holdings],
+    register: Register | None,
     findings: Findings,
 ) -> Iterator[GivenRow]:
     """`holdings` are those of this layer and the later ones."""
@@ -49,7 +53,9 @@ def given_rows(
     parts = {key for own in holdings for key in (*own.components, *own.streams)}
 
     def region(name: str) -> str:
-        return name if fold(name) in groups else names.find(name) or names.meaning(name)
+        if fold(name) in groups:
+            return name
+        return (register and register.area(names.meaning(name))) or names.find(name) or names.meaning(name)
 
     def component(name: str) -> str:
         meant = names.meaning(name)
@@ -71,7 +77,8 @@ def _rows(layer: Layer, method: str, known: Mapping[str, Parameter], findings: F
             rows += [(Tier.MATERIALS, row) for row in material_rows(component, name, method, place)]
     for table in layer.row_keys.parameters:
         with findings.collecting("unreadable-row", table.file):
-            rows += [(Tier.TABLES, row) for row in read_rows(table, known, findings)]
+            tier = Tier.SETS if table.file.parent == PARAMETER_SETS else Tier.TABLES
+            rows += [(tier, row) for row in read_rows(table, known, findings)]
     return rows
 
 

@@ -3,20 +3,22 @@
 from collections.abc import Mapping
 from typing import Any
 
-from inventory.project.settings import DEPOSITS
+from inventory.project.settings import DEPOSITS, SITES
 from inventory.tables.language.units import conversion
+from inventory.tables.register import RegisterFile
 from inventory.tables.source import SeriesFile, as_list
 from inventory.words import as_choice
 
 Keys = Mapping[str, Any]
-_HOW_TO_READ = set(SeriesFile.model_fields) - {"absent"}
+_HOW_TO_READ = {*SeriesFile.model_fields, *RegisterFile.model_fields} - {"absent"}
 
 
 def inherit(parent: Keys, child: Keys) -> dict[str, Any]:
     """The child's keys over the parent's, table by table."""
     kept, own = dict(parent), dict(child)
     # These are alternatives, so the child's choice replaces the parent's.
-    for chosen, other in ((DEPOSITS, "streams"), ("streams", DEPOSITS), ("regions", "boundaries")):
+    rivals = [(DEPOSITS, "streams"), ("streams", DEPOSITS), (SITES, "streams"), ("streams", SITES)]
+    for chosen, other in (*rivals, ("regions", "boundaries")):
         if chosen in child:
             kept.pop(other, None)
     if "boundaries" in child and (bundled := kept.pop("regions", None)):
@@ -38,7 +40,7 @@ def table(keys: Keys, name: str) -> dict[str, Any]:
 def series_tables(keys: Keys) -> dict[str, Keys]:
     """The keys of each series, by the name that it has in the model."""
     tables = {name: table(table(keys, "series"), name) for name in table(keys, "series")}
-    tables |= {f"metered_{use}": table(table(keys, "recovery"), use) for use in table(keys, "recovery")}
+    tables |= {f"metered_{use}": table(table(keys, "recovery"), use) for use in table(keys, "recovery") if use != "cap"}
     return tables | ({DEPOSITS: table(keys, DEPOSITS)} if DEPOSITS in keys else {})
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from inventory import limits
 from inventory.errors import InputError
-from inventory.project.files import beside, locate, project_name, same_file
+from inventory.project.files import PARAMETER_SETS, beside, locate, project_name, same_file
 from inventory.project.inheritance import Keys, inherit, table
 from inventory.project.settings import LAYERED, Accept, AcceptKeys, RowKeys, Settings
 from inventory.project.validation import validate
@@ -17,7 +17,7 @@ from inventory.tables.files.text import read_toml
 from inventory.tables.language.spelling import accented
 from inventory.tables.source import as_list
 from inventory.version import FORMAT
-from inventory.words import suggest
+from inventory.words import as_choice, suggest
 
 
 @dataclass(frozen=True)
@@ -141,14 +141,27 @@ def _with_paths(path: Path, raw: dict[str, Any]) -> dict[str, Any]:
             )
         raw["boundaries"] = _as_table(raw.pop("regions"))
     if "parameters" in raw:
-        raw["parameters"] = [_as_table(table) for table in as_list(raw["parameters"])]
-    if isinstance(raw.get("deposits"), str):
-        raw["deposits"] = _as_table(raw["deposits"])
+        raw["parameters"] = [_as_table(_set_or_file(path, table)) for table in as_list(raw["parameters"])]
+    for key in ("deposits", "sites"):
+        if isinstance(raw.get(key), str):
+            raw[key] = _as_table(raw[key])
     if isinstance(grid := raw.get("grid"), dict) and isinstance(grid.get("proxy"), str):
         grid["proxy"] = grid["proxy"] if grid["proxy"] in ("urban", "area") else beside(path, grid["proxy"])
     if isinstance(include := raw.get("include"), dict):
         raw["include"] = {code: str(locate(p, path)) if isinstance(p, str) else p for code, p in include.items()}
     return anchored(raw)
+
+
+def _set_or_file(path: Path, name: Any) -> Any:
+    """A name without a suffix is that of a bundled set of parameters, unless the project has such a file."""
+    if not isinstance(name, str) or Path(name).suffix or os.path.exists(beside(path, name)):
+        return name
+    sets = {file.stem: str(file) for file in sorted(PARAMETER_SETS.glob("*.csv"))}
+    if as_choice(name) not in sets:
+        raise InputError(
+            f"{path}: parameters has '{name}', which is neither a file nor a bundled set. {suggest(name, sets)}"
+        )
+    return sets[as_choice(name)]
 
 
 def _as_table(value: Any) -> Any:

@@ -11,19 +11,17 @@ No stage judges what it has read: `checks` does.
 
 from inventory.errors import Findings
 from inventory.project.compile import compile_plan
+from inventory.project.definition import Definition
 from inventory.project.files import locate
-from inventory.project.fill import Filled, fill_series
+from inventory.project.fill import fill_series
 from inventory.project.layers import read_layers
 from inventory.project.merge import merge_layers
 from inventory.project.resolve import resolve_layers
 from inventory.tables.source import PathLike
 
-__all__ = ["compile_plan", "load_inflows"]
+__all__ = ["compile_plan", "fill_series", "load_definition"]
 
 
-def load_inflows(project: PathLike, findings: Findings) -> Filled:
-    """The stages before `compile_plan`, so that the series can be judged even if no plan can be made of them."""
-    files = read_layers(locate(project))
-    resolved = resolve_layers(files, findings)
-    definition = merge_layers(resolved, findings)
-    return fill_series(definition, findings)
+def load_definition(project: PathLike, findings: Findings) -> Definition:
+    """The stages before `fill_series`. The others are called one by one, so that each result can be judged."""
+    return merge_layers(resolve_layers(read_layers(locate(project)), findings), findings)

@@ -68,13 +68,17 @@ def _shadowed(rows: Sequence[GivenRow]) -> list[GivenRow]:
 
 def _groups(atlas: Atlas, findings: Findings) -> dict[str, list[str]]:
     """Members without waste are left out, and so is a group that has none left."""
-    groups = {}
+    groups = dict(atlas.register.groups) if atlas.register else {}
+    for name in (name for name in groups if atlas.register and not atlas.register.area(name)):
+        what = f"'{name}' is both a region and the id of a site. Rename one, or map the region under [names]."
+        findings.add_at("name-clash", atlas.host.files.path, what)
+    of_sites = set(groups)
     once_known = {region for own in atlas.holdings for region in own.regions}
     for name, listed, path, _ in atlas.holdings[-1].groups.values():
         unknown = sorted(own for own in listed if is_total(own) or (atlas.find(own) is None and own not in once_known))
         reached = atlas.expand(listed)
         members = [region for region in atlas.regions if region in reached]
-        is_region = name in atlas.regions or name in atlas.nations
+        is_region = name in atlas.regions or name in atlas.nations or name in of_sites
         if unknown:
             advice = atlas.host.names.advice(unknown[0])
             findings.add_at("unknown-name", path, f"group '{name}' holds the unknown region '{unknown[0]}'. {advice}")
@@ -93,4 +97,5 @@ def _files(project: Resolved) -> Iterator[Path]:
     yield from (series.file for series in project.inputs.series.values())
     yield from project.former_files
     boundaries = settings.boundaries.file if settings.boundaries else None
-    yield from filter(None, [settings.reference.file, settings.grid.file, boundaries])
+    register = settings.sites.file if settings.sites else None
+    yield from filter(None, [settings.reference.file, settings.grid.file, boundaries, register])

@@ -18,6 +18,7 @@ from inventory.project.definition import ONE, SEVERAL, Reach, ScopedRow
 from inventory.project.materials import default_material_rows
 from inventory.project.scopes import Decision, Entry, decide
 from inventory.project.series_rows import copies_of
+from inventory.project.site_rows import rows_of_coordinates
 from inventory.tables.language.units import DAY, readings
 from inventory.tables.names import fold
 
@@ -105,6 +106,8 @@ def _defaults(placed: Placed) -> Iterator[ScopedRow]:
     for component, kind in zip(components, types, strict=True):
         for row in default_material_rows(component, kind, method):
             yield ScopedRow(row, DEFAULTS, components=Reach(frozenset([fold(component)]), ONE))
+    if register := placed.member.inputs.register:
+        yield from (ScopedRow(row, DEFAULTS, Reach(sites, SEVERAL)) for row, sites in rows_of_coordinates(register))
     for name in placed.member.inputs.series:
         yield ScopedRow(Row(scale_of(name), 1, unit="1", source="The series as given", place="default"), DEFAULTS)
 

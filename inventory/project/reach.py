@@ -21,9 +21,13 @@ class Atlas:
         self.kept = [region for region in host.inputs.regions if region not in nations]
         self.regions = [*self.kept, *(region for nation in nations.values() for region in nation.regions)]
         self._present = frozenset(self.regions)
+        self.register = host.inputs.register
+        self._has_new = [bool(self.holdings[-1].regions - own.regions) for own in self.holdings]
 
     def find(self, name: str) -> frozenset[str] | None:
         """A region, a nation, or a nation's region or group. A known region without waste gives none."""
+        if self.register and (area := self.register.area(name)):
+            return frozenset(self.register.groups.get(area, ()))
         if (code := self.host.names.find(name) or "") in self.nations:
             return frozenset(self.nations[code].regions)
         if code in self._present:
@@ -50,7 +54,7 @@ class Atlas:
             return ALL, []
         then, now = self.holdings[layer], self.holdings[-1]
         # Only in an open set can an old region come back under a new name.
-        has_new = bool(now.regions - then.regions)
+        has_new = self._has_new[layer]
         may_be_renamed = self.host.names.is_open and has_new
         reached: set[str] = set()
         misses = []
@@ -62,7 +66,7 @@ class Atlas:
                     misses.append(Miss(MissKind.REGROUPED, given.row, name, self.host.files.path))
                 gone = sorted(own for own in members if not self.find(own)) if may_be_renamed else []
             else:
-                if (own := self.find(name)) is None and then is not now and self.host.names.is_open:
+                if (own := self.find(name)) is None and then is not now and (self.host.names.is_open or self.register):
                     gone = [name] * (may_be_renamed or name not in then.regions)
                 elif own is None and name not in then.regions:
                     raise InputError(f"{given.row.place}: unknown region or group '{name}'. {self._advice(name)}")
@@ -73,10 +77,14 @@ class Atlas:
             misses += [Miss(MissKind.LOST, given.row, name, self.host.files.path) for name in gone]
         first, *others = given.regions
         rank = SEVERAL if others or self.is_group(first) else ONE if len(reached) < 2 else NATION
+        if rank == ONE and self.register and self.register.area(first):
+            # A site beats its region, even where it is the only one there.
+            rank = NATION
         return Reach(frozenset(reached), rank), misses
 
     def _advice(self, name: str) -> str:
         groups = [group.name for group in self.holdings[-1].groups.values()]
+        groups += self.register.groups if self.register else ()
         return suggest(
             name, [*groups, *(spelling for _, spelling in self.host.names.spellings.values()), *self.regions]
         )

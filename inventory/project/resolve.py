@@ -1,7 +1,7 @@
 """Stage 2: each layer in our units and our names. After this, nothing knows a user's unit or spelling."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,23 +14,28 @@ from inventory.model.methods import METHODS
 from inventory.model.parameters import PARAMETERS, Parameter
 from inventory.model.recovery import METERED
 from inventory.project.given import GivenRow, given_rows
-from inventory.project.holdings import Holdings, complete, deposit_recipes, former_holdings, holdings_of
+from inventory.project.holdings import BULK, Holdings, complete, deposit_recipes, former_holdings, holdings_of
 from inventory.project.inheritance import table
 from inventory.project.layers import Layer, ProjectFiles
 from inventory.project.references import read_references
+from inventory.project.register import Register, build_register, site_names
 from inventory.project.rows import series_of
-from inventory.project.settings import DEPOSITS, Component, Settings
+from inventory.project.settings import DEPOSITS, SITES, Component, Settings
+from inventory.project.site_rows import rows_of_columns
 from inventory.project.sources import Sources, in_model_units
 from inventory.project.vocabulary import Respelling, declared_parameters, first_of, of_nations, respellings, spellings
 from inventory.spatial.boundaries import user_shapes
 from inventory.tables.files.text import check_file
-from inventory.tables.language.units import FRACTION, Unit, parse_unit
+from inventory.tables.language.units import FRACTION, TONNE, Unit, parse_unit
 from inventory.tables.names import TOTAL, Components, Names, bundled_names, fold, is_total
 from inventory.tables.observations import Observations
+from inventory.tables.register import RegisterTable, read_register
 from inventory.words import suggest
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+
+MOST_ALIKE = 10  # findings of one code that a project of sites words one by one
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,7 @@ class Inputs:
     recipes: list[Recipe]
     described: Mapping[str, Component]
     regions: list[str]
+    register: Register | None = None
 
 
 class Nation(NamedTuple):
@@ -75,6 +81,8 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
     """Raises if a series can't be read, since the regions and components are then unknown."""
     layers, settings = files.layers, files.settings
     shapes, names = _regions(settings, findings)
+    areas, listed = names, _register_table(settings, findings)
+    names = site_names(listed) if listed else names
     views = spellings(layers, names)
     recipes = [] if settings.deposits else recipes_of(settings.streams, str(files.path))
     described = list(_described(layers, views, recipes))
@@ -84,13 +92,34 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
     factor_units = _factor_units(settings, files.path)
     series = _series_in_use(settings, recipes, factor_units, files.path)
     found = sources.current(series, findings)
+    register, owner = None, max((n for n, own in enumerate(layers) if "file" in table(own.own, SITES)), default=0)
+    if listed:
+        if len(found) < len(series):
+            findings.raise_problems()
+        areas = areas.spelt(views[owner].aliases)
+        register = build_register(listed, settings, found.get(DEPOSITS), areas, shapes, findings)
+        for name in _left_to_register(register, settings, series):
+            series[name], found[name] = (
+                SeriesSettings(file=register.settings.file),
+                Observations(listed.place, TONNE, {}),
+            )
     if DEPOSITS in found:
         recipes = deposit_recipes(found[DEPOSITS], described[-1])
+    if register and any(site.code not in register.with_tonnages for site in register.sites):
+        recipes += deposit_recipes(Observations("", TONNE, {}), described[-1]) * all(
+            own.component != BULK for own in recipes
+        )
 
     holdings = [Holdings()]
     for n, layer in enumerate(layers[:-1]):
         holdings.append(former_holdings(layer, n, views[n], described[n], sources, holdings[-1]))
     holdings = [*holdings[1:], holdings_of(layers[-1], views[-1], series, found, recipes, holdings[-1])]
+    if register:
+        holdings[-1] = replace(holdings[-1], regions=frozenset(site.code for site in register.sites))
+    for include in (include for include in files.includes if include.files.settings.sites):
+        raise InputError(
+            f"{files.path}: include.{include.region} has [sites], and can't be included. Run it by itself."
+        )
     nations = [resolve_layers(include.files, findings) for include in files.includes]
     declared = [declared_parameters(layer.whole) for layer in layers]
     resolved = []
@@ -98,7 +127,8 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
         known = first_of(
             [PARAMETERS, *declared[n:], *declared[:n][::-1], of_nations([own.parameters for own in nations])]
         )
-        rows = given_rows(layer, settings.method, known, views[n], holdings[n:], findings)
+        rows = list(given_rows(layer, settings.method, known, views[n], holdings[n:], register, findings))
+        rows += rows_of_columns(register, findings) if register and n == owner else ()
         resolved.append(ResolvedLayer(layer.path, holdings[n], tuple(rows)))
     references = _references(files, views, findings)
 
@@ -109,8 +139,9 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
     if len(found) < len(series):
         findings.raise_problems()
     regions = [region for region in names.labels if region in holdings[-1].regions]
-    regions = regions or [_only_region(settings, names, found[recipes[0].activity].place)]
-    inputs = Inputs(series, found, factor_units, recipes, described[-1], regions)
+    if not (regions or register):
+        regions = [_only_region(settings, names, found[recipes[0].activity].place)]
+    inputs = Inputs(series, found, factor_units, recipes, described[-1], regions, register)
     return Resolved(
         files=files,
         layers=tuple(resolved),
@@ -123,6 +154,21 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
         respellings=tuple(respellings(layers, views)),
         former_files=sources.files_with_groups(),
     )
+
+
+def _register_table(settings: Settings, findings: Findings) -> RegisterTable | None:
+    if settings.sites:
+        findings.most_alike = MOST_ALIKE
+        with findings.collecting("unreadable-table", settings.sites.file):
+            return read_register(settings.sites, findings)
+        findings.raise_problems()
+    return None
+
+
+def _left_to_register(register: Register, settings: Settings, series: Mapping[str, SeriesSettings]) -> list[str]:
+    """The series that have no table. They begin empty, and the register fills them."""
+    has_gas = METHODS[settings.method].has_gas and any(site.gas > 0 for site in register.sites)
+    return [name for name in (DEPOSITS, *METERED[:has_gas]) if name not in series]
 
 
 def _only_region(settings: Settings, names: Names, place: str) -> str:
@@ -175,14 +221,14 @@ def _series_in_use(
         raise InputError(f"{path}: the name '{taken[0]}' is reserved. Rename [series.{taken[0]}].")
     series = dict(settings.series) | ({DEPOSITS: settings.deposits} if settings.deposits else {})
     if METHODS[settings.method].has_gas:
-        series |= {f"metered_{use}": source for use, source in settings.recovery if source}
+        series |= {f"metered_{use}": source for use, source in settings.recovery.tables.items()}
     terms = [term for recipe in recipes for term in recipe.terms]
     if unknown := [term for term in terms if term not in series and term not in factor_units]:
         advice = suggest(unknown[0], [*series, *factor_units])
         raise InputError(
             f"{path}: the streams use '{unknown[0]}', which is under neither [series] nor [factors]. {advice}"
         )
-    activities = [recipe.activity for recipe in recipes] or [DEPOSITS]
+    activities = [recipe.activity for recipe in recipes] or [DEPOSITS] * bool(settings.deposits)
     wanted = [*activities, *(name for name in (*terms, *METERED) if name in series)]
     wanted += filter(None, [settings.maps.population, *_observed(settings)])
     return {name: in_model_units(name, series[name]) for name in in_order(series, wanted, str(path))}

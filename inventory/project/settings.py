@@ -9,13 +9,16 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from inventory import limits
 from inventory.codes import CODES
 from inventory.inflows.settings import GapError, SeriesSettings, Stream
+from inventory.model.flows import Model, variables_of
 from inventory.model.methods import METHODS
 from inventory.spatial.boundaries import BoundaryFile
 from inventory.spatial.grid import COARSEST, FINEST
+from inventory.tables.register import RegisterFile
 from inventory.tables.source import Section, TableFile, Texts, Year, as_list
-from inventory.words import as_choice, nearest
+from inventory.words import as_choice, nearest, suggest
 
-DEPOSITS = "deposits"
+DEPOSITS, SITES = "deposits", "sites"
+USES = ("flared", "energy")
 LAYERED = ("parameters", "climate", "accept")
 Axis = Literal["region", "year", "component"]
 Zone = Annotated[
@@ -49,6 +52,17 @@ class Component(Section):
 class Recovery(Section):
     flared: SeriesSettings | None = None
     energy: SeriesSettings | None = None
+    cap: bool | None = None
+
+    @property
+    def tables(self) -> dict[str, SeriesSettings]:
+        return {use: source for use in USES if (source := getattr(self, use))}
+
+
+class Sites(RegisterFile):
+    incomplete: Literal["error", "skip"] = "error"
+    growth_error: GapError = 0.03
+    waste_error: GapError = 0.15
 
 
 class Reference(Section):
@@ -103,6 +117,17 @@ def _each_year(written: Any) -> list[Any]:
     return years
 
 
+def _all_or(listed: Any) -> BeforeValidator:
+    return BeforeValidator(lambda written: written if written == "all" else listed(written))
+
+
+class Totals(Section):
+    """The rows of totals.csv."""
+
+    variables: Annotated[Annotated[list[str], Field(min_length=1)] | Literal["all"], _all_or(as_list)] | None = None
+    years: Annotated[Annotated[list[Year], Field(min_length=1)] | Literal["all"], _all_or(_each_year)] | None = None
+
+
 class Accept(Section):
     """Without `regions` or `years` it holds for all. An empty list is refused, as it may mean all or none."""
 
@@ -140,6 +165,7 @@ class Settings(Section):
     decay: Decay = Decay()
     uncertainty: Uncertainty = Uncertainty()
     deposits: SeriesSettings | None = None
+    sites: Sites | None = None
     series: dict[str, SeriesSettings] = {}
     factors: dict[str, str] = {}
     streams: dict[str, Stream] = {}
@@ -151,17 +177,36 @@ class Settings(Section):
     reference: Reference = Reference()
     maps: Maps = Maps()
     grid: Grid = Grid()
+    totals: Totals | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         first, last = self.years
         if first > last:
             raise ValueError(f"years runs from {first} back to {last}. Put the first year first")
-        if not (self.deposits or self.streams):
-            raise ValueError("no waste is deposited. Add [deposits] with a file, or [streams]")
+        if not (self.deposits or self.streams or self.sites):
+            raise ValueError("no waste is deposited. Add [deposits] with a file, or [streams], or [sites]")
+        if self.sites and (self.streams or self.include or (self.deposits and self.deposits.share_by)):
+            other = "[streams]" if self.streams else "[include]" if self.include else "deposits.share_by"
+            raise ValueError(
+                f"[sites] makes each landfill a region, so it can't stand beside {other}. Remove one. To spread "
+                "regions' totals over their sites, name the register as `proxy` under [grid]"
+            )
+        if self.totals:
+            self._check_totals(self.totals)
         if not METHODS[self.method].has_gas and self.decay.delay_months != 6:
             raise ValueError(f"under {self.method} nothing decays in its deposit year. Remove decay.delay_months")
         return self
+
+    def _check_totals(self, totals: Totals) -> None:
+        known, (first, last) = variables_of(Model(self.method, add_fossil=self.add_fossil)), self.years
+        for name in totals.variables if isinstance(totals.variables, list) else ():
+            if name not in known:
+                advice = suggest(name, known).rstrip(".?")
+                raise ValueError(f"totals.variables has '{name}', which this project does not give. {advice}")
+        for year in totals.years if isinstance(totals.years, list) else ():
+            if not first <= year <= last:
+                raise ValueError(f"totals.years has {year}. Choose from {first} to {last}")
 
     def as_record(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)

@@ -88,7 +88,24 @@ def attributes(name: str, gwp: str) -> dict[str, Any]:
 
 def results_cube(project: Project, variables: Mapping[str, Array]) -> xr.Dataset:
     cubes = {name: (cube, attributes(name, project.settings.gwp)) for name, cube in variables.items()}
-    return labelled(axes_of(project, "results"), cubes)
+    return labelled(axes_of(project, "results").assign_coords(_of_sites(project)), cubes)
+
+
+def _of_sites(project: Project) -> dict[str, Any]:
+    if (register := project.definition.register) is None:
+        return {}
+    closed = register.column("closed").astype(float)
+    columns = {
+        "longitude": (register.column("longitude"), {"standard_name": "longitude", "units": "degrees_east"}),
+        "latitude": (register.column("latitude"), {"standard_name": "latitude", "units": "degrees_north"}),
+        "opened": (register.column("opened").astype(float), {"long_name": "first year of deposits"}),
+        "closed": (
+            np.where(closed <= project.plan.years[-1], closed, np.nan),
+            {"long_name": "last year of deposits, unless the site outlasts the run"},
+        ),
+        "site_region": (register.column("region"), {"long_name": "region in which the site lies"}),
+    }
+    return {name: ("region", *own) for name, own in columns.items()}
 
 
 def inflows_cube(project: Project, central: Central) -> xr.Dataset:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from inventory.errors import Findings
-from inventory.project.files import READY
+from inventory.project.files import PARAMETER_SETS, READY
 from inventory.project.project import Project
 from inventory.version import FORMAT, __version__
 
@@ -21,7 +21,7 @@ def sha256(path: Path) -> str:
 
 def portable(text: str, project: Project) -> str:
     """Name files from the project's folder, or by their ready project, so that results can be passed on."""
-    for folder in (project.path.parent, READY):
+    for folder in (PARAMETER_SETS.parent, project.path.parent, READY):
         if folder.is_absolute() and folder != folder.parent:
             text = text.replace(f"{folder}{os.sep}", "")
     return text

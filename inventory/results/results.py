@@ -29,13 +29,14 @@ class Results:
     data: xr.Dataset  # results.nc
     inflows: xr.Dataset  # inflows.nc
     parameters: xr.Dataset  # parameters.nc
-    totals: pd.DataFrame  # totals.csv
+    totals: pd.DataFrame  # totals.csv, with the rows too that only totals.nc has
     parameter_rows: pd.DataFrame  # parameters-used.csv
     record: dict[str, Any]  # run.json
     _own_shapes: "GeoDataFrame | None" = None  # boundaries.geojson
     _proxy: Path | None = None  # where the proxy file of [grid] is; the record names it only portably
     _split: xr.Dataset | None = None  # site-types.nc
     gap_shares: pd.DataFrame | None = None  # gap-shares.csv
+    details: pd.DataFrame | None = None  # finding-details.csv
 
     @property
     def name(self) -> str:

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from inventory.errors import InputError
+from inventory.errors import DETAILS, InputError
+from inventory.results.chosen_totals import chosen_rows, tables_of, totals_cube
 from inventory.results.cubes import write_cube
 from inventory.results.folder import RECORD, REGIONS, recover
 from inventory.results.results import Results
@@ -17,10 +18,10 @@ from inventory.tables.write import guard, unguard, write_csv
 from inventory.version import FORMAT
 
 _CUBES = {"data": "results.nc", "inflows": "inflows.nc", "parameters": "parameters.nc"}
-_TABLES = {"totals": "totals.csv", "parameter_rows": "parameters-used.csv"}
+_TOTALS, _ALL_TOTALS, _ROWS = "totals.csv", "totals.nc", "parameters-used.csv"
 _SHAPES, _SPLIT, _GAPS = "boundaries.geojson", "site-types.nc", "gap-shares.csv"
 _NUMBERS = {"year": "int64", "from": "Int64", "to": "Int64", "value": float, "low": float, "high": float}
-_NUMBERS["gap_share"] = float
+_NUMBERS |= dict.fromkeys(("gap_share", "tonnes", "share_of_waste"), float)
 
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
@@ -34,13 +35,18 @@ def write_data(results: Results, folder: Path) -> None:
     """Everything but the record, which `staging` writes last."""
     for attribute, name in _CUBES.items():
         write_cube(getattr(results, attribute), folder / name)
-    for attribute, name in _TABLES.items():
-        write_frame(getattr(results, attribute), folder / name)
+    rows = chosen_rows(results.totals, results.record["settings"], results.sites)
+    write_frame(results.totals[rows], folder / _TOTALS)
+    if not rows.all():
+        write_cube(totals_cube(results.totals, results.gap_shares), folder / _ALL_TOTALS)
+    write_frame(results.parameter_rows, folder / _ROWS)
+    if results.details is not None:
+        write_frame(results.details, folder / DETAILS)
     write_csv(folder / REGIONS, ["code", "name", "groups"], _regions(results))
     if results._split is not None:
         write_cube(results._split, folder / _SPLIT)
     if results.gap_shares is not None:
-        write_frame(results.gap_shares, folder / _GAPS)
+        write_frame(results.gap_shares[rows], folder / _GAPS)
     if results._own_shapes is not None:
         (folder / _SHAPES).write_text(results._own_shapes.reset_index().to_json(drop_id=True), encoding="utf-8")
 
@@ -57,7 +63,7 @@ def refuse_run_files(paths: Iterable[Path]) -> None:
     """No export or grid may take the place of a file that results are read from."""
     for path in paths:
         if (
-            path.name in (*_CUBES.values(), *_TABLES.values(), _SPLIT, _GAPS, REGIONS)
+            path.name in (*_CUBES.values(), _TOTALS, _ALL_TOTALS, _ROWS, DETAILS, _SPLIT, _GAPS, REGIONS)
             and (path.parent / RECORD).exists()
         ):
             raise InputError(f"{path} is part of a run's results. Choose another --out.")
@@ -84,11 +90,16 @@ def read_results(folder: Path) -> Results:
         record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
         if record["format"] > FORMAT:
             raise InputError(f"{folder} has format {record['format']}, and this release reads {FORMAT}. Upgrade it.")
-        parts: dict[str, Any] = {attribute: _read_frame(folder / name) for attribute, name in _TABLES.items()}
+        parts: dict[str, Any] = {"parameter_rows": _read_frame(folder / _ROWS)}
         for attribute, name in (_CUBES | ({"_split": _SPLIT} if _SPLIT in record["outputs"] else {})).items():
             parts[attribute] = xr.load_dataset(folder / name, engine="netcdf4", decode_timedelta=False)
-        if _GAPS in record["outputs"]:
-            parts["gap_shares"] = _read_frame(folder / _GAPS)
+        if _ALL_TOTALS in record["outputs"]:
+            parts |= tables_of(xr.load_dataset(folder / _ALL_TOTALS, engine="netcdf4"))
+        else:
+            parts["totals"] = _read_frame(folder / _TOTALS)
+        for attribute, name in (("gap_shares", _GAPS), ("details", DETAILS)):
+            if name in record["outputs"] and attribute not in parts:
+                parts[attribute] = _read_frame(folder / name)
         shapes = read_shapes(folder / _SHAPES) if _SHAPES in record["outputs"] else None
     except InputError:
         raise

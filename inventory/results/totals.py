@@ -51,7 +51,7 @@ def totals_table(project: Project, variables: Mapping[str, Array], intervals: In
 
 def gap_shares(project: Project, totals: pd.DataFrame, intervals: Intervals) -> pd.DataFrame | None:
     """For each row of the totals, the share of its variance that comes from gaps. None if they are not drawn."""
-    if not (intervals and project.plan.gaps):
+    if not (intervals and project.plan.has_filled_gaps):
         return None
     names = [multiple_of(name, project.settings.gwp)[0] for name in totals["variable"].unique()]
     shares = np.array([[intervals[key][name][4] for name in names] for key in _keys(project)])

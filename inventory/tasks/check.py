@@ -9,6 +9,7 @@ import pandas as pd
 from inventory.errors import Findings
 from inventory.inflows.flags import Flag
 from inventory.project.project import Project
+from inventory.results.details import details_table
 from inventory.tables.source import PathLike
 from inventory.tasks.prepare import checked_project, checked_run
 from inventory.words import year_spans
@@ -22,6 +23,7 @@ class Checked:
     coverage: pd.DataFrame  # for each stream and region, the years by how they were obtained
     findings: list[dict[str, Any]] = field(default_factory=list)  # all three kinds, as run.json has them
     readings: list[dict[str, Any]] = field(default_factory=list)  # the account of each series that was read
+    details: pd.DataFrame = field(default_factory=pd.DataFrame)  # each instance of the findings that have several
 
 
 def check(project: PathLike) -> Checked:
@@ -38,6 +40,7 @@ def check(project: PathLike) -> Checked:
         coverage,
         [own.as_record() for own in findings],
         findings.readings,
+        details_table(findings),
     )
 
 

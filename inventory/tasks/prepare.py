@@ -3,18 +3,26 @@
 from inventory.checks import check_inflows, check_plan, check_results, check_sound_plan
 from inventory.checks.accept_tables import acceptances_of
 from inventory.checks.acceptance import Acceptances, Stage
+from inventory.checks.sites import of_register
 from inventory.errors import Findings
 from inventory.model.central import Central, central_run
 from inventory.model.parameters import GWP
-from inventory.project.load import compile_plan, load_inflows
+from inventory.project.load import compile_plan, fill_series, load_definition
 from inventory.project.project import Project
 from inventory.tables.source import PathLike
 
 
 def checked_project(project: PathLike, findings: Findings) -> Project:
     """Raises one InputError with every problem that can be seen."""
-    filled = load_inflows(project, findings)
-    all_rows_read = not findings.problem_count
+    definition = load_definition(project, findings)
+    has_all_rows = not findings.problem_count
+    if definition.register:
+        findings.extend(of_register(definition.register))
+        if not definition.regions:
+            findings.raise_problems()
+    before = findings.problem_count
+    filled = fill_series(definition, findings)
+    all_rows_read = has_all_rows and findings.problem_count == before
     acceptances, unknown = acceptances_of(filled.definition)
     findings.review = acceptances.review
     findings.extend([*unknown, *check_inflows(filled)])

@@ -5,17 +5,21 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 import xarray as xr
 
 from inventory.checks import checks_made
 from inventory.checks.acceptance import Acceptances, Stage, refuse_warnings
 from inventory.checks.draws import value_outside_interval
+from inventory.checks.instances import MOST_SHOWN
 from inventory.checks.shapes import region_without_shape
 from inventory.errors import Findings, InputError
+from inventory.project.project import Project
 from inventory.results.cubes import inflows_cube, results_cube
+from inventory.results.details import details_table
 from inventory.results.folder import staging
 from inventory.results.parameters import parameters_cube, rows_used
-from inventory.results.provenance import add_warnings, run_record
+from inventory.results.provenance import add_warnings, portable, run_record
 from inventory.results.results import Results
 from inventory.results.site_types import site_types_cube
 from inventory.results.store import write_data
@@ -104,7 +108,17 @@ def compute(
         _proxy=loaded.settings.grid.file,
         _split=site_types_cube(loaded, central),
         gap_shares=gap_shares(loaded, totals, intervals),
+        details=_details(loaded, findings),
     )
+
+
+def _details(project: Project, findings: Findings) -> pd.DataFrame | None:
+    """For a register, and wherever a message leaves instances out."""
+    found = [own for own in findings if own.instances]
+    if not any(project.settings.sites or len(own.instances) > MOST_SHOWN for own in found):
+        return None
+    table = details_table(found)
+    return table.assign(**{name: [portable(text, project) for text in table[name]] for name in ("place", "what")})
 
 
 def _sampling_error(intervals: dict[tuple[str, str], "Interval"]) -> dict[str, Any]:

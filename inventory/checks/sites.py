@@ -1,0 +1,175 @@
+"""What a register lacks or contradicts. Each kind is one finding, with an instance for each site."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from inventory.checks.instances import named
+from inventory.errors import DETAILS, Finding, Instance, finding_at
+from inventory.project.fill import Inflows
+from inventory.project.project import Project
+from inventory.project.register import Register, Remark
+from inventory.project.site_rows import FROM_COORDINATES
+from inventory.words import listing, significant, year_spans
+
+AGREEMENT = 0.05  # of the waste in place; an assumption
+SHOWN = 3
+
+
+def of_register(register: Register) -> Iterator[Finding]:
+    yield from _incomplete(register)
+    if remarks := register.remarks.get("site-years-assumed"):
+        kinds = Counter(own.words for own in remarks)
+        what = "; ".join(f"{_count(n)}: {words}" for words, n in kinds.items())
+        yield _finding("site-years-assumed", register, remarks, what, "")
+    if remarks := register.remarks.get("site-outside-region"):
+        what = f"the coordinates of {_count(len(remarks))} are in no region, or far from the one that is named"
+        yield _finding("site-outside-region", register, remarks, what, "Check their signs and their order.")
+    if remarks := register.remarks.get("site-type-assumed"):
+        advice = "Write managed_anaerobic, semi_aerobic or active_aeration, or map your word to one under [names]."
+        yield _finding("site-type-assumed", register, remarks, f"the type of {_count(len(remarks))} is vague", advice)
+
+
+def _incomplete(register: Register) -> Iterator[Finding]:
+    if not (remarks := register.remarks.get("sites-incomplete")):
+        return
+    kinds = []
+    for lack, n in Counter(lack for own in remarks for lack in own.words.split(", ")).most_common():
+        tonnes = sum(own.tonnes or 0 for own in remarks if lack in own.words)
+        kinds.append(f"{n:,} with {lack}" + f" ({_share(tonnes, register.waste)})" * bool(tonnes))
+    is_skipped = register.settings.incomplete == "skip" and bool(register.sites)
+    what = (
+        f"{len(remarks):,} of {_count(len(register.table.sites))}, with "
+        f"{_share(sum(own.tonnes or 0 for own in remarks), register.waste)} of the known waste, "
+        f"{'are left out' if is_skipped else 'are incomplete'}: {', '.join(kinds)}"
+    )
+    if is_skipped:
+        yield _finding("sites-left-out", register, remarks, what, "The total lacks them.")
+        return
+    advice = 'Complete the rows, or set incomplete = "skip" under [sites] to leave them out.'
+    if not register.sites:
+        advice = "No site is left to run. Complete the rows, or name your headings in `columns` under [sites]."
+    if any("no year of weighing" in own.words for own in remarks):
+        advice += " `year` there gives the year of weighing to rows that have none."
+    yield _finding("sites-incomplete", register, remarks, what, advice)
+
+
+def waste_before_years(own: Inflows) -> Iterator[Finding]:
+    if not (own.histories and (register := own.member.inputs.register)):
+        return
+    tonnes, first = np.nan_to_num(own.histories.history.tonnes), own.years[0]
+    early = tonnes[: own.histories.run.start]
+    if early.any():
+        amounts, start = early.sum(axis=0), own.histories.years[early.any(axis=1).argmax()]
+        remarks = [
+            Remark(register.sites[r], f"{significant(amounts[r])} t before {first}", amounts[r])
+            for r in np.flatnonzero(amounts)
+        ]
+        what = (
+            f"{significant(amounts.sum())} t at {_count(len(remarks))}, "
+            f"{_share(amounts.sum(), tonnes[: own.histories.run.stop].sum())} of all the waste, came before {first}, "
+            "and are missing from the stock and the methane"
+        )
+        yield _finding("waste-before-years", register, remarks, what, f"Start `years` in {start}.", range(start, first))
+
+
+def tonnages_disagree(own: Inflows) -> Iterator[Finding]:
+    """Known tonnages are used as they are, whatever the register says."""
+    if not (own.histories and (register := own.member.inputs.register)):
+        return
+    years, history, remarks = own.histories.years, own.histories.history, []
+    for r in np.flatnonzero(own.histories.is_tabled.any(axis=0)):
+        site, tonnes = register.sites[r], history.tonnes[:, r]
+        if (outside := (tonnes > 0) & ((years < site.opened) | (years > site.closed))).any():
+            words = f"tonnages in {year_spans(years[outside])}, when it was not open"
+            remarks.append(Remark(site, words, tonnes[outside].sum()))
+        summed = np.nansum(tonnes[years <= site.weighed])
+        # Without an opening year, the table may simply begin late.
+        miss = 0 if np.isnan(site.weighed) else summed - site.in_place
+        if abs(miss) > AGREEMENT * site.in_place:
+            words = f"{significant(summed)} t to {site.weighed:.0f}, against {significant(site.in_place)} t in place"
+            if (empty := history.is_spread[:, r]).any():
+                words += f", which leaves nothing for {year_spans(years[empty])}"
+            remarks.append(Remark(site, words, abs(miss)))
+    if remarks:
+        what = f"the deposits of {_count(len({own.site.code for own in remarks}))} do not fit the register"
+        yield _finding(
+            "tonnages-disagree", register, remarks, what, "The deposits are used. Check both, and their units."
+        )
+
+
+def history_rebuilt(own: Inflows) -> Iterator[Finding]:
+    if own.histories and (register := own.member.inputs.register):
+        history, run = own.histories.history, own.histories.run
+        if (is_rebuilt := own.histories.is_rebuilt[run]).any():
+            tonnes = np.nan_to_num(history.tonnes[run])
+            spread, held = (_share(tonnes[cells[run]].sum(), tonnes.sum()) for cells in history[1:])
+            what = (
+                f"{_count(is_rebuilt.any(axis=0).sum())} of {len(register.sites):,} have a rebuilt history. Of all the "
+                f"waste, {spread} is waste in place spread evenly over its years, and {held} is held after a weighing."
+            )
+            yield finding_at("history-rebuilt", register.table.place, what)
+
+
+def gas_of_one_year(own: Inflows) -> Iterator[Finding]:
+    if (register := own.member.inputs.register) is None:
+        return
+    tables = [found for name, found in own.member.inputs.observations.items() if name.startswith("metered_")]
+    remarks = [
+        Remark(site, f"{significant(site.gas)} t of methane a year from {site.gas_year:.0f}", site.gas)
+        for site in register.sites
+        if site.gas > 0 and tables and not any(site.code in found.regions for found in tables)
+    ]
+    if remarks:
+        what = f"the one reading of gas at {_count(len(remarks))} holds from its year on, and none is recovered before"
+        advice = "Earlier emissions are too high where gas was collected then. [recovery.flared] takes a whole series."
+        yield _finding("gas-of-one-year", register, remarks, what, advice)
+
+
+def climate_from_coordinates(project: Project) -> Iterator[Finding]:
+    if (register := project.definition.register) is None:
+        return
+    plan, counts = project.plan, []
+    for name, index in plan.parameters.items():
+        if name.startswith("climate_"):
+            is_used = plan.where_rows(index, lambda row: row.place == FROM_COORDINATES) & (plan.parameters["k"] < 0)
+            if sites := project.axes.regions_of(is_used):
+                counts.append(f"{len(sites):,} {name.removeprefix('climate_').replace('_', '-')}")
+    if counts:
+        what = f"k follows the climate at the sites' coordinates, by a coarse map: {listing(counts)}."
+        yield finding_at("climate-from-coordinates", register.table.place, what)
+
+
+def _finding(
+    code: str, register: Register, remarks: Sequence[Remark], what: str, advice: str, years: Sequence[int] = ()
+) -> Finding:
+    """The largest come first."""
+    instances = tuple(
+        Instance(
+            register.table.at(site),
+            f"{named(site.code, {site.code: site.name})}: {words}",
+            (site.code,),
+            tuple(years),
+            tonnes=tonnes,
+            share=tonnes / register.waste
+            if tonnes is not None and register.waste and code != "gas-of-one-year"
+            else None,
+        )
+        for site, words, tonnes in sorted(remarks, key=lambda own: -(own.tonnes or 0))
+    )
+    shown = "; ".join(f"{own.words} ({own.place.rpartition(', ')[2]})" for own in instances[:SHOWN])
+    more = f"; and {len(instances) - SHOWN:,} more, in {DETAILS}" * (len(instances) > SHOWN)
+    regions = (own.regions[0] for own in instances)
+    found = finding_at(code, register.table.place, f"{what}. {shown}{more}. {advice}".strip(), regions, years)
+    return replace(found, instances=instances, advice=advice)
+
+
+def _count(sites: int) -> str:
+    return f"{sites:,} site{'' if sites == 1 else 's'}"
+
+
+def _share(part: float, whole: float) -> str:
+    per_cent = 100 * part / whole if whole else 0
+    return f"{significant(per_cent, 2 if per_cent < 99 else 3)}%"
