@@ -23,7 +23,7 @@ def of_register(register: Register) -> Iterator[Finding]:
     if remarks := register.remarks.get("site-years-assumed"):
         kinds = Counter(own.words for own in remarks)
         what = "; ".join(f"{_count(n)}: {words}" for words, n in kinds.items())
-        yield _finding("site-years-assumed", register, remarks, what, "")
+        yield _finding("site-years-assumed", register, remarks, what, "", shown=0)
     if remarks := register.remarks.get("site-outside-region"):
         what = f"the coordinates of {_count(len(remarks))} are in no region, or far from the one that is named"
         yield _finding("site-outside-region", register, remarks, what, "Check their signs and their order.")
@@ -86,7 +86,6 @@ def tonnages_disagree(own: Inflows) -> Iterator[Finding]:
             words = f"tonnages in {year_spans(years[outside])}, when it was not open"
             remarks.append(Remark(site, words, tonnes[outside].sum()))
         summed = np.nansum(tonnes[years <= site.weighed])
-        # Without an opening year, the table may simply begin late.
         miss = 0 if np.isnan(site.weighed) else summed - site.in_place
         if abs(miss) > AGREEMENT * site.in_place:
             words = f"{significant(summed)} t to {site.weighed:.0f}, against {significant(site.in_place)} t in place"
@@ -107,7 +106,7 @@ def history_rebuilt(own: Inflows) -> Iterator[Finding]:
             tonnes = np.nan_to_num(history.tonnes[run])
             spread, held = (_share(tonnes[cells[run]].sum(), tonnes.sum()) for cells in history[1:])
             what = (
-                f"{_count(is_rebuilt.any(axis=0).sum())} of {len(register.sites):,} have a rebuilt history. Of all the "
+                f"the history is rebuilt for {is_rebuilt.any(axis=0).sum():,} of {_count(len(register.sites))}. Of the "
                 f"waste, {spread} is waste in place spread evenly over its years, and {held} is held after a weighing."
             )
             yield finding_at("history-rebuilt", register.table.place, what)
@@ -143,7 +142,7 @@ def climate_from_coordinates(project: Project) -> Iterator[Finding]:
 
 
 def _finding(
-    code: str, register: Register, remarks: Sequence[Remark], what: str, advice: str, years: Sequence[int] = ()
+    code: str, register: Register, remarks: Sequence[Remark], what: str, advice: str, years: Sequence[int] = (), shown: int = SHOWN
 ) -> Finding:
     """The largest come first."""
     instances = tuple(
@@ -159,10 +158,10 @@ def _finding(
         )
         for site, words, tonnes in sorted(remarks, key=lambda own: -(own.tonnes or 0))
     )
-    shown = "; ".join(f"{own.words} ({own.place.rpartition(', ')[2]})" for own in instances[:SHOWN])
-    more = f"; and {len(instances) - SHOWN:,} more, in {DETAILS}" * (len(instances) > SHOWN)
+    examples = [f"{own.words} ({own.place.rpartition(', ')[2]})" for own in instances[:shown]]
+    examples += [f"{DETAILS} lists all"] * (len(instances) > shown)
     regions = (own.regions[0] for own in instances)
-    found = finding_at(code, register.table.place, f"{what}. {shown}{more}. {advice}".strip(), regions, years)
+    found = finding_at(code, register.table.place, f"{what}. {'; '.join(examples)}. {advice}".strip(), regions, years)
     return replace(found, instances=instances, advice=advice)
 
 

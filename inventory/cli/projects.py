@@ -51,6 +51,8 @@ def run(
     _summarise(results)
     if accepted := sum(own["accepted"] for own in results.record["findings"]):
         print(f"Accepted findings: {accepted}. run.json has them, with their reasons.")
+    if "totals.nc" in results.record["outputs"]:
+        print("totals.csv has some of the rows, and totals.nc all. [totals] in the project file chooses them.")
     written = dict.fromkeys(name.split("/")[0] + "/" * ("/" in name) for name in results.record["outputs"])
     print(f"Wrote {folder}: {', '.join(written)}, run.json")
 
@@ -59,7 +61,7 @@ def _summarise(results: "Results") -> None:
     from inventory.publish.amounts import headline
 
     record, last = results.record, results.years[-1]
-    regions = f"{len(results.labels)} region" + "s" * (len(results.labels) > 1)
+    regions = f"{len(results.labels)} {'region' if results.sites is None else 'site'}" + "s" * (len(results.labels) > 1)
     print(f"{results.name}: {results.model.method}, {regions}, {results.years[0]}-{last}")
     reference = record["settings"]["reference"]
     header = ["year", "", "total", "", "95% interval", "its sampling error"][: 6 if record["draws"] else 4]

@@ -39,6 +39,9 @@ class Error(NamedTuple):
     def of(self, draws: slice) -> "Error":
         return self._replace(factors=self.factors[:, draws])
 
+    def of_last(self, years: int) -> "Error":
+        return self._replace(factors=self.factors[-years:], shares=None if self.shares is None else self.shares[-years:])
+
 
 @dataclass(frozen=True)
 class Gap:

@@ -1,6 +1,7 @@
 """Percentiles of draws, and their sampling error."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,13 +46,21 @@ def percentiles(draws: Array) -> Array:
     The rank of a percentile has a binomial standard deviation of sqrt(n p (1 - p)), which the spacing of the
     sorted draws turns into a standard error. That holds for plain sampling; stratified sampling does better.
     """
-    last = draws.shape[1] - 1
+    if not (last := draws.shape[1] - 1):
+        return np.array([draws[:, 0]] * 2 + [np.zeros(len(draws))] * 2, float)
+    ranks, along = _ranks(last)
+    under, over = _ranked(draws, ranks).astype(float).swapaxes(0, 1)
+    at, before, after = (under + (over - under) * along).transpose(1, 2, 0)
+    return np.concatenate([at, (after - before) / 2])
+
+
+@lru_cache(maxsize=8)
+def _ranks(last: int) -> tuple[Array, Array]:
+    """The ranks on both sides of each percentile and of its errors, and how far between them it lies."""
     spread = np.sqrt((last + 1) * TAIL * (1 - TAIL))
     ranks = np.clip(np.array([TAIL, 1 - TAIL]) * last + np.array([[0], [-spread], [spread]]), 0, last)
     below = ranks.astype(int)
-    under, over = _ranked(draws, np.array([below, np.minimum(below + 1, last)])).astype(float).swapaxes(0, 1)
-    at, before, after = (under + (over - under) * (ranks - below)).transpose(1, 2, 0)
-    return np.concatenate([at, (after - before) / 2])
+    return np.array([below, np.minimum(below + 1, last)]), ranks - below
 
 
 def _ranked(draws: Array, ranks: Array) -> Array:

@@ -42,7 +42,10 @@ class Outcome:
 
 
 class _Sums:
-    """Running sums of flows. Each chunk of draws has arrays of its own, since contiguous adding is far faster."""
+    """Running sums of flows. Each chunk of draws has arrays of its own, since contiguous adding is far faster.
+
+    Flows end in the last year, and may begin in any.
+    """
 
     def __init__(self) -> None:
         self.chunks: dict[range, Flows] = {}
@@ -50,26 +53,33 @@ class _Sums:
     def add(self, draws: range, flows: Mapping[str, Array]) -> None:
         sums = self.chunks.setdefault(draws, {})
         for name, flow in flows.items():
-            if name in sums:
-                sums[name] += flow
-            else:
+            if name not in sums:
                 sums[name] = np.array(np.broadcast_to(flow, (*flow.shape[:2], len(draws))), order="C")
+                continue
+            if len(flow) > len(sums[name]):
+                sums[name] = _from_zero(sums[name], len(flow))
+            sums[name][-len(flow) :] += flow
 
     def absorb(self, other: "_Sums") -> None:
         """Add `other`, emptying it on the way to free its memory."""
         for draws in list(other.chunks):
             self.add(draws, other.chunks.pop(draws))
 
-    def over(self, components: Sequence[int] = (0,)) -> Flows:
+    def over(self, years: int, components: Sequence[int] = (0,)) -> Flows:
         """The sum over some components, with all draws side by side."""
         joined: Flows = {}
         count = max(draws.stop for draws in self.chunks)
         for draws, flows in self.chunks.items():
             for name, flow in flows.items():
                 if name not in joined:
-                    joined[name] = np.zeros((len(flow), 1, count), DTYPE)
-                joined[name][:, :, draws.start : draws.stop] = sum_components(flow, components)
+                    joined[name] = np.zeros((years, 1, count), DTYPE)
+                joined[name][-len(flow) :, :, draws.start : draws.stop] = sum_components(flow, components)
         return joined
+
+
+def _from_zero(cube: Array, years: int) -> Array:
+    """With zeros for the years before its first."""
+    return np.concatenate([np.zeros((years - len(cube), *cube.shape[1:]), cube.dtype), cube])
 
 
 @dataclass
@@ -140,7 +150,7 @@ def monte_carlo(
     chunk = chunk_draws or chunk_size(plan)
     outcome, by_component, by_group = Outcome(), _Sums(), defaultdict[str, _Sums](_Sums)
     by_part = {name: _Sums() for name in regional}
-    twins = _twins(plan, draws)
+    twins, years = _twins(plan, draws), len(plan.years)
 
     def gather(block: _Block) -> None:
         outcome.regions |= block.outcome.regions
@@ -151,7 +161,7 @@ def monte_carlo(
         for group, sums in block.by_group.items():
             by_group[group].absorb(sums)
             if all(region in outcome.regions for region in groups[group]):
-                outcome.groups[group] = interval(plan.model, by_group.pop(group).over(), twins)
+                outcome.groups[group] = interval(plan.model, by_group.pop(group).over(years), twins)
         advance(len(block.outcome.regions))
 
     # Freeing one large array teaches glibc to keep freed memory, which spares each chunk its page faults.
@@ -167,9 +177,10 @@ def monte_carlo(
         gather(pending.popleft().result())
 
     for name, cells in parts.items():
-        flows = by_part[name].over() if name in regional else by_component.over(np.flatnonzero(cells[:, 0]).tolist())
+        components = np.flatnonzero(cells[:, 0]).tolist()
+        flows = by_part[name].over(years) if name in regional else by_component.over(years, components)
         outcome.parts[name] = interval(plan.model, flows, twins)
-    total = derive(plan.model, by_component.over(range(len(plan.components))))
+    total = derive(plan.model, by_component.over(years, range(len(plan.components))))
     check_balance(total, tolerance=1e-4)
     outcome.total = {name: values[:, 0, :draws] for name, values in total.items()}
     return outcome
@@ -194,9 +205,10 @@ def _chunks(draws: int, twins: int, size: int) -> Iterator[tuple[range, slice]]:
 def _run_block(plan: Plan, membership: Mapping[str, _Membership], gaps: GapDraws, twins: int, chunk: int) -> _Block:
     block, sampler = _Block(), Sampler(gaps.seed, gaps.draws)
     for position, region in enumerate(plan.regions):
-        own = plan.select([position])
+        # Most landfills are far younger than the oldest.
+        own = plan.select([position]).since_first_waste()
         drawn, summed, is_capped = RegionDraws(own, sampler), _Sums(), False
-        errors = gaps.errors(region)
+        errors = [error.of_last(len(own.years)) for error in gaps.errors(region)]
         for part, at in _chunks(gaps.draws, twins, chunk):
             own_errors = [error.of(at) for error in errors if part.start < gaps.draws]
             flows = evaluate(own, drawn.lookup(at), DTYPE, own_errors)
@@ -206,10 +218,12 @@ def _run_block(plan: Plan, membership: Mapping[str, _Membership], gaps: GapDraws
                 if components:
                     own_flows = {flow: sum_components(cube, components) for flow, cube in flows.items()}
                     block.by_part.setdefault(name, _Sums()).add(part, own_flows)
-            flows = {name: sum_components(flow) for name, flow in flows.items()}
+            if len(plan.components) > 1:
+                flows = {name: sum_components(flow) for name, flow in flows.items()}
             for sums in (summed, *(block.by_group.setdefault(group, _Sums()) for group in membership[region].groups)):
                 sums.add(part, flows)
-        block.outcome.regions[region] = interval(plan.model, summed.over(), twins)
+        found = interval(plan.model, summed.over(len(own.years)), twins)
+        block.outcome.regions[region] = {name: _from_zero(ends.T, len(plan.years)).T for name, ends in found.items()}
         if is_capped:
             block.outcome.capped.append(region)
     return block

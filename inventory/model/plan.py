@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from inventory.model import CASE
+from inventory.model import CASE, COMPONENT, SITE_TYPE, YEAR
 from inventory.model.decay import Array
 from inventory.model.flows import Model
 from inventory.model.gaps import Gap
@@ -101,7 +101,8 @@ class Plan:
 
     def used(self) -> list[int]:
         """Positions of the rows that decide at least one cell."""
-        positions = np.unique(np.concatenate([np.unique(index) for index in self.indices()]))
+        distinct = [index.ravel() if index.size == 1 else np.unique(index) for index in self.indices()]
+        positions = np.unique(np.concatenate(distinct))
         return positions[positions != UNSET].tolist()
 
     def where_rows(self, index: Array, test: Callable[[Row], object]) -> Array:
@@ -131,6 +132,26 @@ class Plan:
             gaps=(),
             compositions=[c if c.series is None else c._replace(series=own(c.series)) for c in part.compositions],
             metered={name: meter._replace(tonnes=meter.tonnes[..., at]) for name, meter in part.metered.items()},
+        )
+
+    def since_first_waste(self) -> "Plan":
+        """The plan without its first years, as far as they have neither waste nor metered gas."""
+        cubes = [self.activity, *(meter.tonnes for meter in self.metered.values())]
+        is_active = np.logical_or.reduce([cube.any(axis=(SITE_TYPE, COMPONENT, CASE)) for cube in cubes])
+        if not (first := int(np.argmax(is_active))):
+            return self
+
+        def own(cube: Array) -> Array:
+            return cube[:, first:] if cube.shape[YEAR] > 1 else cube
+
+        part = self._map_indices(own)
+        return replace(
+            part,
+            years=self.years[first:],
+            activity=own(self.activity),
+            site_shares=own(self.site_shares),
+            compositions=[c if c.series is None else c._replace(series=own(c.series)) for c in part.compositions],
+            metered={name: meter._replace(tonnes=own(meter.tonnes)) for name, meter in part.metered.items()},
         )
 
     def _map_indices(self, change: Callable[[Array], Array]) -> "Plan":

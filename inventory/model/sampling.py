@@ -48,6 +48,8 @@ class RegionDraws:
         """The lookup for some of the draws."""
 
         def values(index: Array, unset: float) -> Array:
+            if index.size == 1 and ((i := index.item()) == UNSET or not self.plan.rows[i].is_uncertain):
+                return np.full(index.shape, unset if i == UNSET else self.plan.rows[i].value, DTYPE)
             key = (index.tobytes(), index.shape, unset)
             if key not in self._tables:
                 self._tables[key] = self._tabulate(index[..., 0], unset)
