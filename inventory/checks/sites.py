@@ -142,7 +142,13 @@ def climate_from_coordinates(project: Project) -> Iterator[Finding]:
 
 
 def _finding(
-    code: str, register: Register, remarks: Sequence[Remark], what: str, advice: str, years: Sequence[int] = (), shown: int = SHOWN
+    code: str,
+    register: Register,
+    remarks: Sequence[Remark],
+    what: str,
+    advice: str,
+    years: Sequence[int] = (),
+    shown: int = SHOWN,
 ) -> Finding:
     """The largest come first."""
     instances = tuple(

@@ -28,7 +28,6 @@ ROUNDING = 1e-9  # two values this near are the same
 class Panel(NamedTuple):
     values: pd.Series  # by region. NaN is no data, and infinity a change in per cent from zero.
     evidence: pd.Series
-    year: int | None = None
 
 
 class Sizes(NamedTuple):
@@ -45,6 +44,7 @@ class Mapped:
     subject: str
     unit: str
     panels: Mapping[str, Panel]  # by title
+    years: Sequence[int]  # of the panels
     marks: Mapping[Evidence, str]  # the legend's words
     notes: Sequence[str] = ()
     is_change: bool = False
@@ -87,11 +87,10 @@ def mapped_values(run: Run, quantity: Quantity, years: Sequence[int], findings: 
         subject=subject_words(results, quantity, years),
         unit=legend_title(run, quantity, unit, years),
         panels={
-            f"{quantity.since} to " * bool(quantity.since) + str(year): Panel(
-                own.values / unit.tonnes, own.evidence, year
-            )
+            f"{quantity.since} to " * bool(quantity.since) + str(year): own._replace(values=own.values / unit.tonnes)
             for year, own in panels.items()
         },
+        years=years,
         marks=mark_words(quantity),
         notes=[*notes, past_reference(results, years)],
         is_change=quantity.is_change,
@@ -117,7 +116,8 @@ def mapped_uncertainty(results: Results, variable: str, year: int) -> Mapped:
     return Mapped(
         subject=f"uncertainty of the {VARIABLES[variable].title.lower()}, {year}",
         unit="Half the width of the 95% interval, % of the value",
-        panels={"": Panel(relative, evidence(results, variable, year), year)},
+        panels={"": Panel(relative, evidence(results, variable, year))},
+        years=[year],
         marks=mark_words(Quantity(variable)),
         notes=[f"{results.record['draws']:,} draws", past_reference(results, [year])],
         even_steps=True,

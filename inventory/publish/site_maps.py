@@ -138,7 +138,10 @@ def _draw_frame(axes: Any, frame: Frame, columns: int, is_named: bool, is_last: 
 @styled
 def circle_map(results: Results, mapped: Mapped, *, small: bool = False, marks: bool = True) -> Figure:
     sheet = sheet_for(results)
-    panels = {title: _symbols(results, sheet, mapped, title) for title in mapped.panels}
+    panels = {
+        title: _symbols(results, sheet, mapped, title, year)
+        for title, year in zip(mapped.panels, mapped.years, strict=True)
+    }
     every = pd.concat(own.table for own in panels.values())
     sizes = pd.DataFrame({title: own.table["size"] for title, own in panels.items()}).fillna(0)
     scale = radius_scale(sheet, sizes.to_numpy(float).T)
@@ -146,12 +149,15 @@ def circle_map(results: Results, mapped: Mapped, *, small: bool = False, marks: 
     classes = classify(valued.to_numpy(), even=True) if mapped.sizes and (valued > 0).any() else None
     last = list(panels.values())[-1]
     largest = last.table[last.table["size"] > 0].nlargest(LISTED * (len(panels) == 1), "size")
-    count = f"{len(last.table):,} site{'s' * (len(last.table) != 1)}"
-    notes = [count + f" of {len(results.labels):,} had opened" * (len(last.table) < len(results.labels))]
-    notes[0] += f" by {list(panels)[-1][-4:]}" * (len(panels) > 1 and "opened" in notes[0])
+    shown, count = len(last.table), len(results.labels)
+    notes = [
+        f"{shown:,} of {count:,} sites had opened by {mapped.years[-1]}"
+        if shown < count
+        else f"{count:,} site{'s' * (count > 1)}"
+    ]
     for grade, words in mapped.marks.items():
         if marks and grade != Evidence.OBSERVED and (found := (last.grades == grade).sum()):
-            notes.append(f"{'All' if found == len(last.table) else f'{found:,}'} with {words}")
+            notes.append(f"{'All' if found == shown else f'{found:,}'} with {words}")
     # Room for the legend's title and its largest circle, for a row of colours and markers, and for the classes.
     below = 0.5 + _LINE * len(_legend_title(mapped)) + 2 * WIDTH * scale * np.sqrt(sizes.max(axis=None))
     below = max(below, 0.95) + 0.35 * bool(classes)
@@ -176,14 +182,14 @@ def circle_map(results: Results, mapped: Mapped, *, small: bool = False, marks: 
     return figure
 
 
-def _symbols(results: Results, sheet: Sheet, mapped: Mapped, title: str) -> _Symbols:
+def _symbols(results: Results, sheet: Sheet, mapped: Mapped, title: str, year: int) -> _Symbols:
     panel, codes = mapped.panels[title], list(results.labels)
     values = panel.values.reindex(codes)
     sizes = (mapped.sizes.values.reindex(codes) if mapped.sizes else values).abs()
     table = pd.DataFrame(sheet.points, codes, ["x", "y"]).assign(value=values)
     table["marker"] = np.select([values.isna(), np.isinf(values), sizes == 0], ["no data", "from zero", "zero"], "")
     table["size"] = sizes.where(table["marker"] == "", 0)
-    is_shown = (first_years(results) <= panel.year) | (values.abs() > 0)
+    is_shown = (first_years(results) <= year) | (values.abs() > 0)
     return _Symbols(table[is_shown], panel.evidence.reindex(codes)[is_shown])
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from inventory.errors import Finding, finding
+from inventory.inflows.history import level_history
 from inventory.model.decay import Array, decay
 from inventory.model.flows import CARBON_PER_CO2
 from inventory.model.recovery import part_of
@@ -70,7 +71,7 @@ def site_shares(results: Results, sites: Sites, lives: Lives) -> SiteShares:
     owner = np.array([*(places[region] for region in sites.region), *places.values()])
     shape = (len(owner), len(results.years), results.data.sizes["component"])
     shares = {part: np.zeros(shape) for part in _MASSES}
-    waste = level_histories(sites.weight, lives, results.years)
+    waste = _histories(sites.weight, lives, results.years)
     earlier = waste.shape[1] - len(results.years)
     k, per_tonne = _regional_parameters(results)
     for place in places.values():
@@ -102,18 +103,16 @@ def site_shares(results: Results, sites: Sites, lives: Lives) -> SiteShares:
     return SiteShares(results, owner, shares)
 
 
-def level_histories(weights: Array, lives: Lives, years: list[int]) -> Array:
-    """Waste by (site, year), from the first opening, or the run's first year if that is earlier, to the run's last.
-
-    W = waste in place / (min(year of weighing, closing year) - opening year + 1), in each year that the site is open.
-    """
+def _histories(weights: Array, lives: Lives, years: list[int]) -> Array:
+    """Waste by (site, year), from the first opening, or the run's first year if that is earlier, to the run's last."""
     known = lives.weighed[~np.isnan(lives.weighed)]
     latest = known.max() if known.size else years[-1]
     weighed = np.fmin(np.where(np.isnan(lives.weighed), np.fmax(latest, lives.opened), lives.weighed), lives.closed)
     opened = np.where(np.isnan(lives.opened), np.minimum(years[0], weighed), lives.opened)
-    rates = weights if lives.is_rate else weights / (weighed - opened + 1)
-    every = np.arange(min(int(opened.min()), years[0]), years[-1] + 1)
-    return rates[:, None] * ((every >= opened[:, None]) & ~(every > lives.closed[:, None]))
+    in_place = weights * (weighed - opened + 1) if lives.is_rate else weights
+    # A history must reach its weighing, which may lie past the run.
+    every = np.arange(min(opened.min(), years[0]), max(weighed.max(), years[-1]) + 1)
+    return level_history(every, opened, lives.closed, weighed, in_place).tonnes[every <= years[-1]].T
 
 
 def _regional_parameters(results: Results) -> tuple[Array, dict[Part, Array]]:
