@@ -15,7 +15,7 @@ from inventory.publish.map_frame import add_legend, draw_marks, draw_no_data, dr
 from inventory.publish.map_values import Mapped, mapped_values
 from inventory.publish.projection import View
 from inventory.publish.quantity import Quantity, Run
-from inventory.publish.site_maps import circle_map, first_years
+from inventory.publish.site_maps import circle_map
 from inventory.publish.style import printable, shortened, styled
 from inventory.results.results import Results
 from inventory.tables.names import TOTAL
@@ -23,12 +23,16 @@ from inventory.words import significant
 
 # "No data" is cross-hatched, and on grey.
 PATTERNS = {Evidence.NO_OBSERVATION: "....", Evidence.DEFAULT_FACTOR: "\\" * 6}
+FIRST_WASTE = 0.002  # of all that a run's sites take
 SPECK = 2e-5  # of the map's area: about a square millimetre in print
 
 
 def decades(results: Results, years: Sequence[int]) -> list[int]:
-    """Those that end in 0. Before the first site opens there is nothing to show."""
-    first = 0 if results.sites is None else first_years(results).min()
+    """Those that end in 0. A register's first few sites would fill a page with maps that look empty."""
+    first = 0
+    if results.sites is not None:
+        waste = results.cube("waste_deposited").sum("region").cumsum().values
+        first = results.years[int(np.argmax(waste > FIRST_WASTE * waste[-1]))]
     return [year for year in years if year % 10 == 0 and year >= first]
 
 

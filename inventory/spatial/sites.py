@@ -13,6 +13,8 @@ from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
 from inventory.tables.files.cells import Cell
 from inventory.tables.language.numbers import parse_year
+from inventory.tables.names import fold
+from inventory.tables.register import SHUT
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, read_table, text_of
 from inventory.words import listing, suggest
@@ -31,6 +33,7 @@ HEADINGS = {
     "opened": ("opened", "year opened", "opening year", "year landfill opened"),
     "closed": ("closed", "year closed", "closing year", "closure year", "landfill closure year"),
     "waste_in_place_year": ("waste in place year",),
+    "status": ("status", "current landfill status"),
 }
 _YEARS = ("opened", "closed", "waste_in_place_year")
 _RATE = re.compile(r"annual|yearly|daily|(?:\bper[ _]|_per_|/ ?)(?:year|yr|annum|a|day|d)\b|\btp[ady]\b", re.IGNORECASE)
@@ -163,13 +166,13 @@ def _parse(table: Table, at: dict[str, int], left_out: dict[str, dict[int, float
                     "Give degrees, and a weight of zero or more."
                 )
             else:
-                opened, *ends = years = tuple(
-                    _year(table, row, cells, at[key]) if key in at else None for key in _YEARS
-                )
+                opened, closed, weighed = (_year(table, row, cells, at[key]) if key in at else None for key in _YEARS)
+                if "status" in at and fold(text_of(cells[at["status"]])) in SHUT:
+                    closed = closed or weighed
                 name = text_of(cells[at["site"]]) if "site" in at else str(row)
-                if opened and any(end and end < opened for end in ends):
+                if opened and any(end and end < opened for end in (closed, weighed)):
                     reason = "close, or were weighed, before they open"
-                elif sites.setdefault(_Site(lon, lat, amount, years, name), row) != row:
+                elif sites.setdefault(_Site(lon, lat, amount, (opened, closed, weighed), name), row) != row:
                     reason = "repeat the name, place and weight of another"
                 else:
                     continue
@@ -195,7 +198,7 @@ def _year(table: Table, row: int, cells: list[Cell], column: int) -> float | Non
 def _report_lives(
     table: Table, at: dict[str, int], lives: Lives, rows: Array, weights: Array, findings: Findings
 ) -> None:
-    used = listing(f"'{table.header[at[key]]}'" for key in _YEARS if key in at)
+    used = listing(f"'{table.header[at[key]]}'" for key in (*_YEARS, "status") if key in at)
     reading = "yearly tonnages" if lives.is_rate else "waste in place"
     what = f"each site counts from its opening, by {used}, and the weights are read as {reading}."
     findings.add_at("how-read", table.place, what)

@@ -41,7 +41,7 @@ HEADINGS = {
 }
 _YEARS = ("opened", "closed", "waste_in_place_year", "gas_collected_year")
 _NUMBERS = ("longitude", "latitude", "waste_in_place", "gas_collected", "gas_methane_share")
-_SHUT, _OPEN = ("closed", "inactive", "shut"), ("open", "active", "operating", "unknown")
+SHUT, _OPEN = ("closed", "inactive", "shut"), ("open", "active", "operating", "unknown")
 # Cubic feet a day of whole gas. A cubic foot of methane weighs 0.0192 kg (unchecked).
 _WHOLE_GAS, _TONNES_PER_CUBIC_FOOT = {"mmscfd": 1e6, "scfm": 24 * 60}, 0.0192e-3
 _USUAL_METHANE_SHARE = 0.5
@@ -257,7 +257,7 @@ class _Reader:
             latitude=latitude,
             opened=opened,
             closed=closed,
-            is_shut=fold(text("status")) in _SHUT,
+            is_shut=fold(text("status")) in SHUT,
             in_place=self._number("waste_in_place", row, cells) * self.tonnes,
             weighed=weighed,
             region=text("region"),

@@ -119,6 +119,8 @@ def test_sites_are_drawn_listed_and_found(work, browser, width):
         def listed():
             return [row.get_attribute("data-site") for row in page.locator("#sites tbody tr").all()]
 
+        page.select_option("#variable", "ch4_recovered")
+        assert listed() == [] and page.locator("#site-map .zero").count() == 4
         page.select_option("#variable", "waste_deposited")
         assert listed() == ["s3", "s4", "s2"]
         assert page.inner_text('#regions [data-region="E"]').split()[-4] == "1,100"
@@ -144,6 +146,21 @@ def test_sites_are_drawn_listed_and_found(work, browser, width):
         page.locator("#year").fill("2010")
         page.select_option("#region", "W")
         assert listed() == ["s2"] and "100.0" in page.inner_text("#series-value")
+
+
+def test_many_sites_with_no_regions_and_intervals_in_one_year(work, browser, monkeypatch):
+    monkeypatch.setattr("inventory.publish.report.sites.MOST_VALUES", 2000)
+    sites = [(f"s{n}", f"Site {n}", "", 10 + n / 50, 50, 2000, "", n) for n in range(1, 51)]
+    with opened(browser, site_runs.run(work, sites, None, draws=20)) as page:
+        assert page.locator("#variable option").count() == 3 and not page.is_visible("#region")
+        page.click('#sites [data-site="s50"]')
+        assert "95% interval" in page.inner_text("#series-value")
+        page.locator("#year").fill("2000")
+        # A fifth of 5,000 t is carbon, and nothing decays in its first year.
+        assert page.inner_text("#series-value") == "2000: 1.000 Gg C at year end"
+        page.click("#more-sites")
+        assert page.locator("#sites tbody tr").count() == 50
+        assert "backcast: 100% of the waste" in page.inner_text("#coverage")
 
 
 def test_a_thousand_findings_of_one_kind_are_one_line(work, browser):

@@ -125,6 +125,8 @@ def test_untidy_years_are_reported(work):
     _, warnings = gridded(work, results, TWO + "a,10.5,41.5,,2945,300,\nb,10.5,41.5,2005,2001,500,\n")
     assert "before they open, and are left out (row 5). They hold 20.0%" in warnings[0]
     assert "no opening year, and count from the run's first (row 4). They hold 15.0%" in warnings[1]
+    shut = HEADER.replace("\n", ",status\n") + "a,10.5,40.5,2000,,1,2002,Closed\nb,11.5,41.5,2000,,1,2002,Open\n"
+    assert gridded(work, results, shut)[0]["waste_deposited"].sel(OLD).values[2:4] == pytest.approx([12, 0])
     with pytest.raises(inventory.InputError, match="row 2: '96' under 'opened' is no year"):
         gridded(work, results, TWO.replace("1996", "96"))
 

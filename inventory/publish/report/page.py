@@ -5,10 +5,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from inventory.inflows.flags import Flag
+from inventory.model.decay import Array
 from inventory.model.methods import METHODS
+from inventory.model.recovery import part_of
 from inventory.publish.amounts import display, headline
 from inventory.publish.method import equations, timing
 from inventory.publish.report.checks import check_table
@@ -119,6 +122,22 @@ def _site_types(results: Results) -> dict[str, Any] | None:
     }
 
 
+def _shares_of_flags(flags: Array, waste: Array, what: str) -> list[dict[str, Any]]:
+    """For sites too many to list: a bar for each flag, as deep in colour as its share of each year's waste."""
+    bars = []
+    for flag in map(Flag, np.unique(flags[waste > 0]).tolist()):
+        own = waste * (flags == flag)
+        shares = part_of(own.sum(axis=0), waste.sum(axis=0))
+        runs = [
+            (f"{share:.0%} of the year's waste", f"{FLAG_COLOURS[flag]}{round(255 * share):02x}", 1) for share in shares
+        ]
+        label = f"{what}{flag.label}: {significant(100 * own.sum() / waste.sum(), 3)}% of the waste"
+        bars.append(
+            {"label": label, "members": "The colour is as deep as the share of each year's waste", "runs": runs}
+        )
+    return bars
+
+
 def _coverage(results: Results) -> list[dict[str, Any]]:
     """For each stream, bars of years coloured by flag. Regions with the same pattern share a bar."""
     blocks, places = [], "regions" if results.sites is None else "sites"
@@ -126,6 +145,10 @@ def _coverage(results: Results) -> list[dict[str, Any]]:
         bars = []
         for name, what in (("flag", ""), ("factor_flag", "Factors: ")):
             flags = results.inflows[name].where(cells, -1).max("component").values
+            if results.sites is not None and len(results.labels) > MOST_PATTERNS:
+                waste = results.cube("waste_deposited", stream).values
+                bars += _shares_of_flags(flags, waste, what) if flags.max() > 0 or not what else []
+                continue
             alike = defaultdict(list)
             for label, own in zip(results.labels.values(), flags, strict=True):
                 if own[0] >= 0:
