@@ -59,7 +59,7 @@ class _Membership(NamedTuple):
 
 
 def _twins(plan: Plan, draws: int) -> int:
-    return min(draws, TWINS) if plan.gaps else 0
+    return min(draws, TWINS) if plan.has_filled_gaps else 0
 
 
 def chunk_size(plan: Plan) -> int:
@@ -177,19 +177,25 @@ def _run_block(plan: Plan, membership: Mapping[str, _Membership], gaps: GapDraws
     years, count = len(plan.years), gaps.draws + twins
     block, sampler = _Block(RunningSums(years)), Sampler(gaps.seed, gaps.draws)
     for position, region in enumerate(plan.regions):
-        summed: Flows = defaultdict(lambda: np.zeros((years, 1, count), DTYPE))
+        # Most landfills are far younger than the oldest.
+        own = plan.select([position]).since_first_waste()
+        errors = [error.of_last(len(own.years)) for error in gaps.errors(region)]
+        summed: Flows = defaultdict(partial(np.zeros, (len(own.years), 1, count), DTYPE))
         is_capped = False
-        for draws, flows in _chunks(plan.select([position]), sampler, gaps.errors(region), twins, chunk):
+        for draws, flows in _chunks(own, sampler, errors, twins, chunk):
             is_capped |= "unmet" in flows and bool(flows.pop("unmet").values.any())
             block.by_component.add(draws, flows)
             for name, components in membership[region].parts.items():
-                of_part = {flow: own.summed(components) for flow, own in flows.items()}
+                of_part = {flow: sparse.summed(components) for flow, sparse in flows.items()}
                 block.by_part.setdefault(name, RunningSums(years)).add_totals(draws, of_part)
             for name, flow in flows.items():
                 summed[name][..., draws.start : draws.stop] = flow.summed()
         for group in membership[region].groups:
             block.by_group.setdefault(group, RunningSums(years)).add_totals(range(count), summed)
-        block.outcome.regions[region] = interval(plan.model, dict(summed), twins)
+        found, before = interval(plan.model, dict(summed), twins), np.zeros((1, years - len(own.years)))
+        block.outcome.regions[region] = {
+            name: np.hstack([before.repeat(len(ends), 0), ends]) for name, ends in found.items()
+        }
         if is_capped:
             block.outcome.capped.append(region)
     return block

@@ -32,14 +32,16 @@ class RunningSums:
         self._arrays: dict[tuple[str, int], dict[range, Array]] = {}
 
     def add(self, draws: range, flows: Mapping[str, Sparse]) -> None:
+        """Flows end in the last year, and may begin in any."""
         for name, (components, values) in flows.items():
+            first = self._years - len(values)
             for n, component in enumerate(components):
                 chunks = self._arrays.setdefault((name, component), {})
                 if draws in chunks:
-                    chunks[draws] += values[:, n]
+                    chunks[draws][first:] += values[:, n]
                 else:
                     chunks[draws] = np.empty((self._years, len(draws)), values.dtype)
-                    chunks[draws][:] = values[:, n]
+                    chunks[draws][:first], chunks[draws][first:] = 0, values[:, n]
 
     def add_totals(self, draws: range, flows: Mapping[str, Array | None]) -> None:
         """Flows that are summed over components already."""

@@ -5,10 +5,13 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from inventory.inflows.flags import Flag
+from inventory.model.decay import Array
 from inventory.model.methods import METHODS
+from inventory.model.recovery import part_of
 from inventory.publish.amounts import display, headline
 from inventory.publish.method import equations, timing
 from inventory.publish.report.checks import check_table
@@ -23,6 +26,7 @@ from inventory.words import listing, significant
 # Observed is dark, and the further from an observation the warmer.
 FLAG_COLOURS = "#332288 #6F63C0 #88CCEE #44AA99 #117733 #DDCC77 #999933 #EEA8B3 #AA4499 #882255 #DDDDDD".split()
 MOST_PATTERNS = 40
+MOST_SITE_ROWS = 1000  # of the parameter table
 BY_SITE_TYPE = ("waste_deposited", "carbon_stock", "ch4_generated", "ch4_recovered", "ch4_emitted")
 
 
@@ -37,6 +41,8 @@ def write_report(results: Results, path: Path) -> None:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     references = beside_references(results)
     used = results.parameter_rows.astype(object)
+    if results.sites is not None and (of_sites := used["region"].isin(list(results.labels))).sum() > MOST_SITE_ROWS:
+        used = used[~of_sites]
     page = environment.get_template("report.html").render(
         results=results,
         settings=results.record["settings"],
@@ -118,24 +124,44 @@ def _site_types(results: Results) -> dict[str, Any] | None:
     }
 
 
+def _shares_of_flags(flags: Array, waste: Array, what: str) -> list[dict[str, Any]]:
+    """For sites too many to list: a bar for each flag, as deep in colour as its share of each year's waste."""
+    bars = []
+    for flag in map(Flag, np.unique(flags[waste > 0]).tolist()):
+        own = waste * (flags == flag)
+        shares = part_of(own.sum(axis=0), waste.sum(axis=0))
+        runs = [
+            (f"{share:.0%} of the year's waste", f"{FLAG_COLOURS[flag]}{round(255 * share):02x}", 1) for share in shares
+        ]
+        label = f"{what}{flag.label}: {significant(100 * own.sum() / waste.sum(), 3)}% of the waste"
+        bars.append(
+            {"label": label, "members": "The colour is as deep as the share of each year's waste", "runs": runs}
+        )
+    return bars
+
+
 def _coverage(results: Results) -> list[dict[str, Any]]:
     """For each stream, bars of years coloured by flag. Regions with the same pattern share a bar."""
-    blocks = []
+    blocks, places = [], "regions" if results.sites is None else "sites"
     for stream, cells in results.streams.items():
         bars = []
         for name, what in (("flag", ""), ("factor_flag", "Factors: ")):
             flags = results.inflows[name].where(cells, -1).max("component").values
+            if results.sites is not None and len(results.labels) > MOST_PATTERNS:
+                waste = results.cube("waste_deposited", stream).values
+                bars += _shares_of_flags(flags, waste, what) if flags.max() > 0 or not what else []
+                continue
             alike = defaultdict(list)
             for label, own in zip(results.labels.values(), flags, strict=True):
                 if own[0] >= 0:
                     alike[tuple(own.tolist())].append(label)
             ranked = sorted(alike.items(), key=lambda pair: -len(pair[1])) if flags.max() > 0 or not what else []
             for pattern, labels in ranked[:MOST_PATTERNS]:
-                who = "all regions" if len(labels) == len(results.labels) > 1 else listing(labels, 2)
+                who = f"all {places}" if len(labels) == len(results.labels) > 1 else listing(labels, 2)
                 runs = [(Flag(flag).label, FLAG_COLOURS[flag], len(list(years))) for flag, years in groupby(pattern)]
                 bars.append({"label": what + who, "members": listing(labels, 60), "runs": runs})
             if rest := sum(len(labels) for _, labels in ranked[MOST_PATTERNS:]):
-                bars.append({"label": f"{what}{rest} more regions: see inflows.nc", "members": "", "runs": []})
+                bars.append({"label": f"{what}{rest:,} more {places}: see inflows.nc", "members": "", "runs": []})
         observed = float((results.inflows["flag"] == Flag.OBSERVED).where(cells).mean())
         blocks.append({"stream": stream, "observed": significant(100 * observed, 2), "bars": bars})
     return blocks
