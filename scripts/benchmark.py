@@ -1,6 +1,6 @@
 """Measure every speed target in one run, and print the table of docs/performance.md: python scripts/benchmark.py
 
-Each peer gets an environment of its own. Needs Linux or macOS, cdo, 6 GB of memory and about seven minutes.
+Each peer gets an environment of its own. Needs Linux or macOS, cdo, 6 GB of memory and about nine minutes.
 """
 
 import json
@@ -77,6 +77,7 @@ def measure(scratch: Path) -> list[bool]:
         held.append(
             row(f"Ten times the {name}, over the time before", large / small, 12, detail=f"{large:.2f} and {small:.2f}")
         )
+    held += of_sites(ours, scratch, baseline)
     row("Draws that plain sampling needs for the same error, over ours", job(ours, "inventories.py", "sampling"), None)
 
     one, each = job(ours, "inventories.py", "gridding", scratch)
@@ -95,6 +96,22 @@ def measure(scratch: Path) -> list[bool]:
     seconds, peak, _ = process(ours, "-m", "inventory", "grid", scratch / "world", *flags)
     held.append(row("The world at 0.1°, all years and variables: peak GB", peak, 2, detail=f"{seconds:.0f}"))
     return held + on_a_mesh(ours, scratch)
+
+
+def of_sites(ours: Path, scratch: Path, baseline: float) -> list[bool]:
+    what, small, large = job(ours, "sites.py", scratch / "sites")
+    flags = ["--draws", 1000, "--skip", "maps,grids,report", "--out", scratch / "sites" / "out"]
+    seconds, peak, _ = min(process(ours, "-m", "inventory", "run", scratch / "sites", *flags) for _ in range(2))
+    return [
+        row(
+            f"{what} with 1,000 draws, whole process, over the baseline",
+            seconds / baseline,
+            70,
+            detail=f"{seconds:.1f}",
+        ),
+        row("Its peak memory, GB", peak, 2),
+        row("Ten times the sites, over the time before", large / small, 12, detail=f"{large:.2f} and {small:.2f}"),
+    ]
 
 
 def on_a_mesh(ours: Path, scratch: Path) -> list[bool]:

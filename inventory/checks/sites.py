@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from inventory.checks.instances import named
+from inventory.checks.jumps import RISE
 from inventory.errors import DETAILS, Finding, Instance, finding_at
+from inventory.model.decay import Array
 from inventory.project.fill import Inflows
 from inventory.project.project import Project
 from inventory.project.register import Register, Remark
@@ -92,11 +94,23 @@ def tonnages_disagree(own: Inflows) -> Iterator[Finding]:
             if (empty := history.is_spread[:, r]).any():
                 words += f", which leaves nothing for {year_spans(years[empty])}"
             remarks.append(Remark(site, words, abs(miss)))
+        elif words := _odd_rest(years, tonnes, history.is_spread[:, r], own.histories.is_tabled[:, r]):
+            remarks.append(Remark(site, words, tonnes[history.is_spread[:, r]].sum()))
     if remarks:
         what = f"the deposits of {_count(len({own.site.code for own in remarks}))} do not fit the register"
         yield _finding(
             "tonnages-disagree", register, remarks, what, "The deposits are used. Check both, and their units."
         )
+
+
+def _odd_rest(years: Array, tonnes: Array, is_spread: Array, is_tabled: Array) -> str:
+    """A few missing years take up all that the table and the register differ by. Early years may well be small."""
+    if not (is_spread.any() and (is_known := is_tabled & (tonnes > 0)).any()):
+        return ""
+    rate, is_hole = tonnes[is_spread][0], (is_spread & (years > years[is_known][0])).any()
+    if rate > RISE * tonnes[is_known].max() or (is_hole and rate < tonnes[is_known].min() / RISE):
+        return f"the waste in place leaves {significant(rate)} t a year for {year_spans(years[is_spread])}, unlike its other years"
+    return ""
 
 
 def history_rebuilt(own: Inflows) -> Iterator[Finding]:
@@ -142,7 +156,13 @@ def climate_from_coordinates(project: Project) -> Iterator[Finding]:
 
 
 def _finding(
-    code: str, register: Register, remarks: Sequence[Remark], what: str, advice: str, years: Sequence[int] = (), shown: int = SHOWN
+    code: str,
+    register: Register,
+    remarks: Sequence[Remark],
+    what: str,
+    advice: str,
+    years: Sequence[int] = (),
+    shown: int = SHOWN,
 ) -> Finding:
     """The largest come first."""
     instances = tuple(

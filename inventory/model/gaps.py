@@ -40,7 +40,9 @@ class Error(NamedTuple):
         return self._replace(factors=self.factors[:, draws])
 
     def of_last(self, years: int) -> "Error":
-        return self._replace(factors=self.factors[-years:], shares=None if self.shares is None else self.shares[-years:])
+        return self._replace(
+            factors=self.factors[-years:], shares=None if self.shares is None else self.shares[-years:]
+        )
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ import numpy as np
 from inventory.errors import Findings, InputError
 from inventory.inflows.site_types import TYPE_OF_CATEGORY
 from inventory.model.decay import Array
+from inventory.model.recovery import METERED
 from inventory.model.site_types import MANAGED
-from inventory.project.settings import Settings, Sites
+from inventory.project.settings import DEPOSITS, Settings, Sites
 from inventory.project.site_places import regions_at
 from inventory.spatial.boundaries import bundled_shapes
 from inventory.tables.language.site_types import site_kind, site_type_advice
@@ -75,14 +76,15 @@ def site_names(table: RegisterTable) -> Names:
 def build_register(
     table: RegisterTable,
     settings: Settings,
-    deposits: Observations | None,
+    found: Mapping[str, Observations],
     areas: Names,
     shapes: "GeoDataFrame | None",
     findings: Findings,
 ) -> Register:
     """`areas` are the project's regions, under the spellings of the file that names the register."""
     assert settings.sites is not None
-    tonnages, remarks = _tonnages(deposits, table), defaultdict[str, list[Remark]](list)
+    _refuse_unplaced(table, found)
+    tonnages, remarks = _tonnages(found.get(DEPOSITS), table), defaultdict[str, list[Remark]](list)
     latest = max((site.weighed for site in table.sites if not isnan(site.weighed)), default=None)
     # A register's newest figure tells which of its closing years were forecasts.
     written_in = settings.sites.year or latest or min(settings.years[1], date.today().year)
@@ -107,13 +109,17 @@ def _tonnages(deposits: Observations | None, table: RegisterTable) -> dict[str, 
     for (site, _, component, _), cell in deposits.cells.items() if deposits else ():
         if not isnan(cell.value):
             sums[site] += cell.value * (component != TOTAL)
-    if deposits and set(sums) == {TOTAL}:
-        if len(table.sites) > 1:
-            raise InputError(
-                f'{deposits.place} names no site. Add a column `site`, or set region = "ID" for this file.'
-            )
-        return {table.sites[0].code: sums[TOTAL]}
-    return dict(sums)
+    return {table.sites[0].code: sums[TOTAL]} if set(sums) == {TOTAL} else dict(sums)
+
+
+def _refuse_unplaced(table: RegisterTable, found: Mapping[str, Observations]) -> None:
+    """Waste or gas that belongs to no site, or to no site type, would be lost."""
+    for own in filter(None, map(found.get, (DEPOSITS, *METERED))):
+        if not own.regions and len(table.sites) > 1:
+            raise InputError(f'{own.place} names no site. Add a column `site`, or set region = "ID" for this file.')
+    flared = found.get(METERED[0])
+    if flared and all(where[3] for where in flared.cells) and any(site.gas > 0 for site in table.sites):
+        raise InputError(f"{flared.place} has gas by site type, and {table.place} without. Give all the gas in one.")
 
 
 def _with_years(site: Site, written_in: float, stated: int | None) -> tuple[Site, list[str]]:

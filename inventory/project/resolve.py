@@ -97,7 +97,7 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
         if len(found) < len(series):
             findings.raise_problems()
         areas = areas.spelt(views[owner].aliases)
-        register = build_register(listed, settings, found.get(DEPOSITS), areas, shapes, findings)
+        register = build_register(listed, settings, found, areas, shapes, findings)
         for name in _left_to_register(register, settings, series):
             series[name], found[name] = (
                 SeriesSettings(file=register.settings.file),

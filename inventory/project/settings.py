@@ -186,8 +186,9 @@ class Settings(Section):
             raise ValueError(f"years runs from {first} back to {last}. Put the first year first")
         if not (self.deposits or self.streams or self.sites):
             raise ValueError("no waste is deposited. Add [deposits] with a file, or [streams], or [sites]")
-        if self.sites and (self.streams or self.include or (self.deposits and self.deposits.share_by)):
-            other = "[streams]" if self.streams else "[include]" if self.include else "deposits.share_by"
+        is_shared = any(own and own.share_by for own in (self.deposits, *self.recovery.tables.values()))
+        if self.sites and (self.streams or self.include or is_shared):
+            other = "[streams]" if self.streams else "[include]" if self.include else "`share_by`"
             raise ValueError(
                 f"[sites] makes each landfill a region, so it can't stand beside {other}. Remove one. To spread "
                 "regions' totals over their sites, name the register as `proxy` under [grid]"

@@ -7,11 +7,12 @@ import numpy as np
 
 from inventory.inflows.flags import Flag
 from inventory.inflows.history import History, level_history
-from inventory.inflows.series import Column, Series
+from inventory.inflows.series import Series
 from inventory.inflows.statistics import Statistics
 from inventory.inflows.streams import Product, Recipe, days_in
 from inventory.model.decay import Array
 from inventory.model.recovery import METERED, part_of
+from inventory.model.site_types import ANY
 from inventory.project.holdings import BULK
 from inventory.project.register import Register
 from inventory.project.settings import DEPOSITS
@@ -125,10 +126,9 @@ def with_site_gas(statistics: Statistics, register: Register) -> Statistics:
 
 
 def _with_readings(series: Series, gas: Array, read_in: Array) -> Series:
-    values, flags, year = series.values, series.flags, series.years[:, None]
-    column = series.columns.index(Column("", "")) if Column("", "") in series.columns else 0
+    values, flags, year = series.values.copy(), series.flags.copy(), series.years[:, None]
+    column = [own.site_type for own in series.columns].index(ANY)
     cells = (year >= read_in) & (gas > 0)
-    values, flags = values.copy(), flags.copy()
     values[:, column, :-1][cells] = (gas * days_in(series.years)[:, None] ** series.unit.power(DAY))[cells]
     flags[:, column, :-1][cells] = np.where(year > read_in, Flag.EXTRAPOLATED, Flag.OBSERVED)[cells]
     return replace(series, values=values, flags=flags)

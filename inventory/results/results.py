@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -89,15 +90,17 @@ class Results:
         return pd.DataFrame({name: self.data[coord].values for name, coord in columns.items()}, codes)
 
     @cached_property
-    def _indexed(self) -> pd.DataFrame:
-        return self.totals.set_index(["variable", "region", "component", "year"]).sort_index()
+    def _lines(self) -> dict[tuple[str, ...], slice]:
+        """The rows of each variable, region and component, which stand together in the order of their years."""
+        starts = [0, *(np.flatnonzero(np.diff(self.totals["year"]) <= 0) + 1).tolist()]
+        keys = self.totals.iloc[starts][["variable", "region", "component"]].to_numpy().tolist()
+        return dict(zip(map(tuple, keys), map(slice, starts, [*starts[1:], None]), strict=True))
 
     def series(self, variable: str, region: str = TOTAL, component: str = TOTAL) -> pd.DataFrame:
         """The value, low and high of one row of the totals, by year."""
-        try:
-            return self._indexed.loc[(self.checked_variable(variable), region, component), ["value", "low", "high"]]
-        except KeyError:
-            raise InputError(f"The totals have no row for region '{region}' and component '{component}'.") from None
+        if (rows := self._lines.get((self.checked_variable(variable), region, component))) is None:
+            raise InputError(f"The totals have no row for region '{region}' and component '{component}'.")
+        return self.totals.iloc[rows].set_index("year")[["value", "low", "high"]]
 
     def cube(self, variable: str, component: str = TOTAL) -> xr.DataArray:
         """A variable by (region, year), for one component or stream, or for all."""
