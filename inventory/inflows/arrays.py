@@ -12,6 +12,8 @@ from inventory.errors import InputError
 from inventory.tables.language.units import conversion
 from inventory.words import listing, year_spans
 
+_DATES = ("year", "month", "day", "time")
+
 
 def checked_deposits(deposits: object) -> xr.DataArray:
     """Tonnes, with a dimension of rising years."""
@@ -68,6 +70,7 @@ def with_years_of(like: xr.DataArray, array: Any) -> Any:
 
 def aligned(array: xr.DataArray, like: xr.DataArray, what: str, other: str = "deposits") -> xr.Variable:
     """The values in the order of the labels of `like`. It may have more years, but no other label more or less."""
+    by_position = {dim for dim in array.dims if dim not in array.indexes or dim not in like.indexes}
     for dim in array.dims:
         if dim in like.dims:
             array = _along(dim, array, like, what, other)
@@ -82,11 +85,9 @@ def aligned(array: xr.DataArray, like: xr.DataArray, what: str, other: str = "de
             )
     for name, own in array.coords.items():
         theirs = like.coords.get(name)
-        if name in ("year", "time") or name in array.indexes or theirs is None or set(own.dims) != set(theirs.dims):
+        if name in _DATES or name in array.indexes or theirs is None or set(own.dims) != set(theirs.dims):
             continue
-        # Such as the latitudes of a curvilinear grid, or the label of a selection. Dates and flags may differ.
-        is_place = own.dtype.kind == "f" or (own.dtype.kind in "UO" and not own.ndim and isinstance(own.item(), str))
-        if is_place and own.chunks is None and theirs.chunks is None:
+        if own.chunks is None and theirs.chunks is None and _is_place(own, by_position):
             flat = (_comparable(pd.Index(one.variable.transpose(*own.dims).values.ravel())) for one in (own, theirs))
             if not next(flat).equals(next(flat)):
                 raise InputError(
@@ -94,6 +95,16 @@ def aligned(array: xr.DataArray, like: xr.DataArray, what: str, other: str = "de
                     "or drop that coordinate if it does not matter."
                 )
     return array.variable.to_base_variable()
+
+
+def _is_place(coordinate: xr.DataArray, by_position: set[Hashable]) -> bool:
+    """Such as the latitudes of a curvilinear grid, the label of a selection, or the names of cells that have no index.
+
+    Dates may differ, and so may flags beside an index.
+    """
+    kind = coordinate.dtype.kind
+    is_label = kind in "iuSU" or (kind == "O" and all(isinstance(own, str) for own in coordinate.values.flat))
+    return kind == "f" or (is_label and (not coordinate.ndim or bool(by_position & set(coordinate.dims))))
 
 
 def _along(dim: Hashable, array: xr.DataArray, like: xr.DataArray, what: str, other: str) -> xr.DataArray:
@@ -105,6 +116,13 @@ def _along(dim: Hashable, array: xr.DataArray, like: xr.DataArray, what: str, ot
             )
         return array
     own, wanted = array.indexes[dim], like.indexes[dim]
+    if isinstance(own, pd.MultiIndex) and isinstance(wanted, pd.MultiIndex):
+        if set(own.names) != set(wanted.names):
+            raise InputError(
+                f"{what} stacks {listing(own.names)} along '{dim}', and {other} {listing(wanted.names)}. "
+                "Stack the same dimensions in both."
+            )
+        own = own.reorder_levels(wanted.names)
     if own.equals(wanted):
         return array
     at = _positions(dim, own, wanted, what, other)

@@ -33,6 +33,10 @@ def decay(
     years = _axis_of_years(inflow, axis)
     if years == "year" and "year" in inflow.coords:
         inflow, k = in_order_of_years(inflow, "inflow"), with_years_of(inflow, k)
+    elif years == "time" and "time" in inflow.indexes and not inflow.indexes["time"].is_monotonic_increasing:
+        if "time" not in k.coords and k.sizes.get("time") == inflow.sizes["time"]:
+            k = k.assign_coords(time=inflow["time"].values)
+        inflow = inflow.sortby("time")
     rates = aligned(k, inflow, "k", "inflow")
 
     def block(own: Any, own_k: Any) -> Decayed:

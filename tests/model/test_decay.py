@@ -144,3 +144,9 @@ def test_data_arrays_that_do_not_match():
     ]:
         with pytest.raises(InputError, match=words):
             decay(own, own_k)
+
+
+@pytest.mark.parametrize("k", [np.log([2, 4]), xr.DataArray(np.log([2, 4]), dims="time")])
+def test_time_that_runs_backwards_is_put_in_order(k):
+    inflow = xr.DataArray([1.0, 8], {"time": np.array(["2001", "2000"], "datetime64[ns]")})
+    np.testing.assert_allclose(decay(inflow, k).stock, [8, 8 / 4 + 1])

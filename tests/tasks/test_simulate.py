@@ -244,3 +244,27 @@ def test_a_project_under_calendar_is_a_start(work):
     nothing = 0 * run["waste_deposited"].sel(year=2004).assign_coords(year=2005)
     later = simulate(nothing, "first-order", {"k": 0.1, "carbon_content": 0.2}, run, follows="calendar")
     assert later["carbon_stock"].item() == pytest.approx(20 * np.exp(-0.1 * np.arange(1, 6)).sum())
+
+
+@pytest.mark.parametrize("labels", [["a", "b"], [7, 9]])
+def test_labels_that_are_no_index_must_agree_too(labels):
+    tonnes = xr.DataArray(np.ones((2, 2)), {"year": [2000, 2001], "site": labels})
+    k, doc = xr.DataArray([0.1, 0.2], {"site": labels}), {"doc": 0.2}
+    with pytest.raises(inventory.InputError, match="differ in their coordinate 'site'"):
+        inventory.simulate(tonnes[:, 0], parameters=doc | {"k": k[1]})
+    other = inventory.simulate(tonnes[0, 1], parameters=doc | {"k": 0.1})
+    with pytest.raises(inventory.InputError, match="differ in their coordinate 'site'"):
+        inventory.simulate(tonnes[1, 0], parameters=doc | {"k": 0.1}, start=other)
+    tonnes, k = (own.swap_dims(site="cell") for own in (tonnes, k))
+    with pytest.raises(inventory.InputError, match="differ in their coordinate 'site'"):
+        inventory.simulate(tonnes, parameters=doc | {"k": k[::-1]})
+
+
+def test_stacked_dimensions_align_by_their_names():
+    cells = {"row": [0, 1], "column": [0, 1]}
+    tonnes, k = xr.DataArray(np.ones((2, 2, 2)), {"year": [2000, 2001]} | cells), xr.DataArray([[1, 2], [3, 4]], cells)
+    tonnes, parameters = tonnes.stack(cell=["row", "column"]), {"carbon_content": 1}
+    result = inventory.simulate(tonnes, "first-order", parameters | {"k": k.stack(cell=["column", "row"])})
+    np.testing.assert_allclose(result["carbon_stock"][1], 1 + np.exp(-np.arange(1, 5)))
+    with pytest.raises(inventory.InputError, match="Stack the same"):
+        inventory.simulate(tonnes, "first-order", parameters | {"k": k.rename(row="y").stack(cell=["y", "column"])})
