@@ -148,7 +148,8 @@ def mesh_of(
     refuse(is_used & ~(radii < _WIDEST), "span most of a hemisphere. Check their corners.")
     refuse(is_used & is_tangled, "have sides that cross. List each cell's corners in their order round it.")
     refuse(is_used & (np.abs(areas) <= 1e-9 * radii**2), "have no area. Give their corners, or drop them.")
-    is_astray = _length(unit_vectors(lon.ravel(), lat.ravel()) - middles) > 1.5 * radii
+    # A centre may be at a corner, as at a pole. That of the next square is 1.41 radii away.
+    is_astray = _length(unit_vectors(lon.ravel(), lat.ravel()) - middles) > 1.1 * radii
     refuse(is_used & is_astray, "have their centre far from their corners. Check the units and the order of both.")
     refuse(_repeats(middles, is_used), "repeat another cell. Drop the halo, or the repeated column.")
     x[areas < 0], y[areas < 0] = x[areas < 0, ::-1], y[areas < 0, ::-1]

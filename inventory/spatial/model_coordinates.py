@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # CF's six spellings of each, and WRF's.
 _UNITS = {"longitude": "degrees?[_ ]?(east|e|longitude)", "latitude": "degrees?[_ ]?(north|n|latitude)"}
 _NAMES = {"longitude": ("lon", "longitude", "clon"), "latitude": ("lat", "latitude", "clat")}
+_BACKWARDS = "degrees?[_ ]?(west|w|south)|degree(s|s?[_ ])s"
 _NO_ANGLE = 720  # degrees. Beyond it a value marks a gap, whether or not the file says so
 
 
@@ -44,7 +45,7 @@ def coordinates(data: "Dataset", kind: str) -> list["DataArray"]:
     mentions = [name for own in variables for name in attribute(own, "coordinates").split()]
 
     def is_named(own: "DataArray") -> bool:
-        return str(own.name).lower() in _NAMES[kind]
+        return str(own.name).lower() in _NAMES[kind] and not any(says_it_is(own, one) for one in set(_NAMES) - {kind})
 
     found = [
         own
@@ -61,7 +62,8 @@ def _without_time(variable: "DataArray") -> "DataArray":
 
 def bounds_of(data: "Dataset", centres: "DataArray") -> "DataArray | None":
     """With the corners on the last axis."""
-    for name in (attribute(centres, "bounds"), f"{centres.name}_vertices"):
+    # Tools often drop the attribute and keep the variable.
+    for name in (attribute(centres, "bounds"), *(f"{centres.name}_{end}" for end in ("vertices", "bnds", "bounds"))):
         if name in data.variables:
             bounds = _without_time(data[name])
             if bounds.ndim == centres.ndim + 1 and set(centres.dims) < set(bounds.dims):
@@ -74,6 +76,8 @@ def in_degrees(path: Path, variable: "DataArray", parent: "DataArray | None" = N
     units = (attribute(variable, "units") or ("" if parent is None else attribute(parent, "units"))).lower()
     if units and not units.startswith(("deg", "°", "rad", "arc_deg", "decimal")):
         raise InputError(f"{path}: {variable.name} is in '{units}', which is no angle. Give it in degrees or radians.")
+    if re.fullmatch(_BACKWARDS, units):
+        raise InputError(f"{path}: {variable.name} is in '{units}'. Give it in degrees_east or degrees_north.")
     values = variable.values.astype(float) * (180 / np.pi if units.startswith("rad") else 1)
     return np.where(np.abs(values) <= _NO_ANGLE, values, np.nan)
 
@@ -81,4 +85,8 @@ def in_degrees(path: Path, variable: "DataArray", parent: "DataArray | None" = N
 def line_of(path: Path, data: "Dataset", axis: "DataArray") -> Line:
     bounds = bounds_of(data, axis)
     pairs = in_degrees(path, bounds, axis) if bounds is not None and bounds.shape[1] == 2 else None
+    name = attribute(axis, "edges") or f"{axis.name}_edge"
+    if pairs is None and name in data.variables and data[name].shape == (axis.size + 1,):
+        edges = in_degrees(path, data[name], axis)
+        pairs = np.column_stack([edges[:-1], edges[1:]])
     return Line(str(axis.name), in_degrees(path, axis), pairs)

@@ -10,7 +10,7 @@ from inventory.errors import Findings, InputError
 from inventory.spatial.grid import Grid
 from inventory.spatial.mesh import Mesh, check_corners, mesh_of
 from inventory.spatial.model_axes import Line, rectilinear_grid
-from inventory.spatial.model_coordinates import attribute, bounds_of, coordinates, in_degrees, line_of
+from inventory.spatial.model_coordinates import attribute, bounds_of, coordinates, in_degrees, line_of, says_it_is
 from inventory.spatial.model_maps import mapped_mesh
 from inventory.spatial.wrf import wrf_mesh
 from inventory.tables.files.text import check_file
@@ -19,12 +19,14 @@ from inventory.words import listing
 _SCRIP = ("grid_center_lon", "grid_center_lat", "grid_corner_lon", "grid_corner_lat")
 
 
+def open_model(path: Path) -> xr.Dataset:
+    return xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False, decode_coords=False)
+
+
 def model_grid(path: Path, findings: Findings) -> Grid | Mesh:
     check_file(path, np.inf)
     try:
-        with xr.open_dataset(
-            path, engine="netcdf4", decode_times=False, decode_timedelta=False, decode_coords=False
-        ) as data:
+        with open_model(path) as data:
             if any(name in data.variables for name in _SCRIP):
                 return _scrip(path, data)
             return wrf_mesh(path, data, findings) or _cf(path, data, findings)
@@ -61,7 +63,15 @@ def _cf(path: Path, data: xr.Dataset, findings: Findings) -> Grid | Mesh:
             if not lines or not all(np.allclose(a.centres, b.centres) for a, b in zip(lines, true, strict=True)):
                 lines = true
     if lines:
-        return rectilinear_grid(path, lines[0], lines[1], findings)
+        grid = rectilinear_grid(path, lines[0], lines[1], findings)
+        if not (grid.is_global or says_it_is(data[lines[0].name], "longitude")):
+            findings.add_at(
+                "grid-cells-assumed",
+                path,
+                f"{lines[0].name} and {lines[1].name} are taken for true longitude and latitude. Give them the units "
+                "degrees_east and degrees_north if they are. If they are rotated, or count cells, mass is misplaced.",
+            )
+        return grid
     if pairs:
         raise _without_corners(path, data, *pairs[0])
     raise InputError(

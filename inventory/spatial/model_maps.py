@@ -33,8 +33,7 @@ def mapped_mesh(path: Path, data: xr.Dataset, planes: list[Pair], findings: Find
     """None if the file has no such axes. `planes` are its 2-D longitudes and latitudes."""
     variables = [data[name] for name in data.variables]
     in_use = {word.rstrip(":") for own in variables for word in attribute(own, "grid_mapping").split()}
-    mappings = [own for own in variables if attribute(own, "grid_mapping_name") not in ("", "latitude_longitude")]
-    mapping = min(mappings, key=lambda own: own.name not in in_use, default=None)
+    mapping = min(_mappings(data), key=lambda own: own.name not in in_use, default=None)
     is_rotated = mapping is None or attribute(mapping, "grid_mapping_name") == ROTATED
     x, y = (_axis(data, letter, kind, is_rotated) for letter, kind in (("x", "longitude"), ("y", "latitude")))
     if x is None or y is None or x.dims == y.dims:
@@ -44,6 +43,11 @@ def mapped_mesh(path: Path, data: xr.Dataset, planes: list[Pair], findings: Find
             raise InputError(
                 f"{path}: {x.name} and {y.name} are rotated, and the file does not say where their pole is. Add the "
                 f"grid mapping {ROTATED}, or true longitudes and latitudes with the corners of their cells."
+            )
+        if (lost := sorted(in_use - set(data.variables))) and not says_it_is(x, "longitude"):
+            raise InputError(
+                f"{path} lacks {listing(lost)}, the grid mapping that places {x.name} and {y.name}. Add it. If they "
+                "are true longitude and latitude, give them the units degrees_east and degrees_north."
             )
         return None
     if says_it_is(x, "longitude") and not says_it_is_rotated(x):
@@ -66,6 +70,17 @@ def mapped_mesh(path: Path, data: xr.Dataset, planes: list[Pair], findings: Find
         check_centres(mesh, [in_degrees(path, own.transpose(*dims)) for own in (lon, lat)], str(mapping.name))
     findings.add_at("how-read", path, f"the cells are those of {x.name} and {y.name}, placed by {mapping.name}.")
     return mesh
+
+
+def _mappings(data: xr.Dataset) -> list[xr.DataArray]:
+    """A pole counts wherever it is stated: also with no grid_mapping_name, or among the file's own attributes."""
+    found = []
+    for own in (*(data[name] for name in data.variables), xr.DataArray(0, name="the file's pole", attrs=data.attrs)):
+        if attribute(own, "grid_mapping_name") not in ("", "latitude_longitude") and own.name in data.variables:
+            found.append(own)
+        elif set(_POLE) & set(own.attrs):
+            found.append(own.assign_attrs(grid_mapping_name=ROTATED))
+    return found
 
 
 def _axis(data: xr.Dataset, letter: str, kind: str, is_rotated: bool) -> xr.DataArray | None:

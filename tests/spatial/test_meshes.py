@@ -265,6 +265,10 @@ def test_a_speck_between_the_rows_of_a_reduced_grid(work, lon, lat):
         (patch().isel(i=[0, 1, 0]), "repeat another cell"),
         (patch().where(lambda own: own["nav_lon"] < 11), "(the first at j 0, i 1, from 0) lack a centre"),
         (patch().assign(x_corners=lambda own: np.radians(own["x_corners"])), "far from their corners"),
+        (
+            curvilinear([9, 11, 13], [0, 2], lambda x, y: (x, y)).assign(x_corners=lambda own: own["x_corners"] + 2),
+            "far from their corners",
+        ),
         (xr.concat([patch(), curvilinear([10, 12], [39, 41, 43], lambda x, y: (x, y))], "i"), "count twice"),
         (xr.Dataset({"lon": ("cell", [10, 11, 12]), "lat": ("cell", [40, 41, 42])}), "no `bounds` attribute"),
         (scrip(patch()).drop_vars("grid_corner_lat"), "without grid_corner_lat"),

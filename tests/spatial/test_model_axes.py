@@ -135,3 +135,31 @@ def test_axes_on_a_map(work):
     tonnes, _ = on_model(run(work, speck(*pyproj.Proj(crs)(340e3, -440e3, inverse=True))), model)
     assert tonnes[1, 8] == pytest.approx(200)
     assert "no angle" in refusal(run(work), model.drop_vars("map").rename(x="lon", y="lat"), out="other.nc")
+
+
+def test_a_pole_counts_wherever_the_file_states_it(work):
+    results, bare = run(work, speck(*unrotated(-6.6, 5.4, -162, 39.25))), rotated(("lon", "lat"), False, None)
+    place = dict(list(POLE.items())[1:])
+    for model in (bare.assign(pole=((), 0, place)), bare.drop_vars("t").assign_attrs(place)):
+        assert on_model(results, model)[0][3, 3] == pytest.approx(200)
+    assert "lacks pole, the grid mapping" in refusal(results, bare, out="h.nc")
+
+
+def test_axes_that_may_not_be_true(work):
+    results, counted = run(work), xr.Dataset(coords={"lon": np.arange(72), "lat": np.arange(46)})
+    assert "or count cells" in on_model(results, counted)[1].warnings[0]
+    whole = xr.Dataset(coords={"lon": np.arange(5, 360, 10), "lat": np.arange(-85, 90, 10)})
+    assert not on_model(results, whole)[1].warnings
+    whole["lon"].attrs["units"] = "degrees_west"
+    assert "is in 'degrees_west'" in refusal(results, whole, out="h.nc")
+    swapped = axes([9, 11, 13], [41, 43]).rename(lon="lat", lat="lon")
+    assert on_model(results, swapped)[0].ravel() == pytest.approx([0, 200, 0, 0, 0, 0])
+
+
+@pytest.mark.parametrize("name", ["lon_bnds", "lon_bounds", "lon_edge", "sides"])
+def test_edges_that_no_bounds_attribute_names(work, name):
+    model, edges = axes([10, 11, 12], [41, 43]), [10, 10.2, 11.4, 13]
+    model[name] = (("lon", "n"), np.column_stack([edges[:-1], edges[1:]])) if "_b" in name else ("e", edges, EAST)
+    if name == "sides":
+        model["lon"].attrs["edges"] = name
+    assert on_model(run(work), model)[0][0] == pytest.approx([20, 120, 60])
