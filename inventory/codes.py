@@ -117,7 +117,9 @@ _WARNINGS = {
     "proxy-without-weights": "Name the column of weights.",
     "proxy-zero": "Use another proxy, or accept the spread by area.",
     "grid-not-global": "Give HEMCO a file on a global grid.",
-    "grid-cells-assumed": "Give the grid's file the bounds of its cells.",
+    "grid-cells-assumed": "Give the grid's file the units and the bounds of its cells.",
+    "grid-other-calendar": "Set the model's calendar.",
+    "mass-off-land": "Move it to land cells, if the model drops the others.",
     "mass-unplaced": "Add the shapes, or widen the grid.",
     # The tools that work per tonne.
     "reading-left-out": "Complete the readings, or accept that they are left out.",

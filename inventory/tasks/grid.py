@@ -16,6 +16,7 @@ from inventory.publish.amounts import HEADLINE
 from inventory.publish.grids.fields import Field, Gridded
 from inventory.publish.grids.geotiff import write_geotiff
 from inventory.publish.grids.hemco import hemco_config, write_hemco
+from inventory.publish.grids.host import check_against_model
 from inventory.publish.grids.netcdf import write_cf
 from inventory.publish.grids.timeline import CALENDARS, Timeline
 from inventory.results.folder import replacing
@@ -90,6 +91,8 @@ def grid(
     _check_size(cells, len(fields), time)
     weights = region_weights(cells, shapes, regions, source, allow_unplaced, findings)
     gridded = Gridded(opened, weights, fields, time, words)
+    if like and format == "cf":
+        check_against_model(gridded, Path(like), findings)
 
     with replacing(path) as folder:
         WRITERS[format](gridded, folder / path.name)

@@ -6,36 +6,20 @@ import pytest
 import rasterio
 import shapely
 import xarray as xr
-from gridding import SQUARE, assert_cf, cdo, run
+from gridding import SQUARE, assert_cf, cdo, curvilinear, run
 from support import PARAMETERS, Workspace
 
 import inventory
-from inventory.model.variables import VARIABLES, Variable
 from inventory.tasks.grid import default_grid
 
 DAYS = {"standard": [366, 365, 365, 365, 366], "noleap": [365] * 5, "360_day": [360] * 5}
 
 
 @pytest.fixture(scope="module")
-def recovering(tmp_path_factory):
+def results(tmp_path_factory):
     work = Workspace(tmp_path_factory.mktemp("recovering"))
     parameters = PARAMETERS.replace("carbon_content,0.2", "recovered_fraction,0.3\nmcf,0.6\noxidation,0.1")
     return run(work, SQUARE | {"B": shapely.box(11.5, 42, 14, 43)}, parameters=parameters)
-
-
-@pytest.fixture
-def results(recovering, monkeypatch):
-    """With both variables that close the balance, worked out here if the run lacks them."""
-    data = recovering.data
-    lost = 12 / 44 * data["co2_emitted"] + 12 / 16 * (data["ch4_generated"] - data["ch4_oxidised"])
-    for name, substance, values in (
-        ("co2_from_recovery", "CO2", data["ch4_recovered"] * 44 / 16),
-        ("carbon_lost_aerobic", "C", lost - data["carbon_decomposed"]),
-    ):
-        monkeypatch.setitem(VARIABLES, name, VARIABLES.get(name, Variable(name, substance, False, name)))
-        if name not in data:
-            data[name] = values.assign_attrs(long_name=name)
-    return recovering
 
 
 def amounts(grid, name):
@@ -85,11 +69,22 @@ def test_the_other_default_grids_close_too(work, results):
     inventory.grid(results, "h.nc", format="hemco", resolution=5, proxy="area", monthly=True)
     assert_carbon_closes(read("h.nc"))
     lines = (work.path / "h_HEMCO_Config.rc").read_text().splitlines()
-    assert [line.split()[3] for line in lines if " CO2 " in line] == ["co2_emitted", "co2_from_recovery"]
+    assert [line.split()[3] for line in lines if " CO2 - " in line] == ["co2_emitted", "co2_from_recovery"]
     default_grid(results, work.path, maps=False)
     assert_carbon_closes(grid := read("grid.nc"))
     assert grid["co2_from_recovery"].long_name.endswith("as CO2") and "as C" in grid["carbon_lost_aerobic"].long_name
     assert {"carbon_stock", "fossil_carbon_stock"} < set(grid)
+
+
+def test_meshes_and_geotiffs_close_in_each_cell(work, results):
+    curvilinear([9, 11, 13, 15], [39, 42.5, 44], lambda x, y: (x, y)).to_netcdf("model.nc")
+    inventory.grid(results, "g.nc", like="model.nc", monthly=True, calendar="noleap")
+    assert_carbon_closes(read("g.nc"))
+    inventory.grid(results, "g.tif", resolution=1, years=(2004, 2004), variables=list(results.data))
+    with rasterio.open("g.tif") as file:
+        assert_carbon_closes(
+            {about.split()[0]: band for about, band in zip(file.descriptions, file.read(), strict=True)}
+        )
 
 
 def test_months_of_a_later_year_start_from_the_stock_before(work, results):

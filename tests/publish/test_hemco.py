@@ -77,3 +77,20 @@ def test_what_hemco_cannot_read_is_refused(work):
     results, model = run(work), curvilinear([9, 11, 13], [39, 41, 43], lambda x, y: (x, y))
     assert "needs cells in rows of latitude" in refusal(results, model, format="hemco")
     assert "real dates" in refusal(results, gaussian(), format="hemco", calendar="noleap")
+
+
+def test_the_lines_hold_all_the_co2_once_or_say_what_they_lack(work):
+    def config(**options):
+        inventory.grid(results, "h.nc", format="hemco", resolution=5, proxy="area", **options)
+        return (work.path / "h_HEMCO_Config.rc").read_text()
+
+    results = run(work, parameters="parameter,value\nk,0.1\nmcf,0.6\nrecovered_fraction,0.3\n")
+    lines = [line.split() for line in config(streams=True).splitlines() if not line.startswith("#")]
+    file, carbon = xr.load_dataset("h.nc"), {"CH4": 12 / 16, "CO2": 12 / 44}
+    to_air = sum(carbon[words[8]] * file[words[3]] for words in lines)
+    np.testing.assert_allclose(to_air + file["sequestration_rate"], file["carbon_deposited"], rtol=1e-6)
+    # HEMCO adds lines only within one level of the hierarchy.
+    assert len({tuple(words[-2:]) for words in lines}) == 1
+    assert "lacks co2_from_recovery" in config(variables=["co2_emitted"])
+    assert "CO2" not in config(variables=["ch4_emitted"])
+    assert "No field" in config(variables=["carbon_stock"])

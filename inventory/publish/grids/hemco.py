@@ -11,6 +11,11 @@ from inventory.publish.grids.netcdf import LAT, LON, add, add_axes, add_field, s
 from inventory.spatial.grid import Axis, Grid
 
 SPECIES = {"ch4_emitted": "CH4", "co2_emitted": "CO2", "co2_from_recovery": "CO2"}
+_ADVICE = (
+    "# For BASE EMISSIONS. Set Cat and Hier so that this replaces the landfill part of your other inventories.",
+    "# The fields are zero outside the run's regions, and a higher Hier replaces the others there too. Unless the run",
+    "# covers the world, put a mask of its regions in ScalIDs.",
+)
 
 
 def write_hemco(gridded: Gridded, path: Path) -> None:
@@ -44,15 +49,24 @@ def _unit(own: Field) -> str:
 
 def hemco_config(gridded: Gridded, file_name: str) -> str:
     """The lines for HEMCO_Config.rc. Those of the streams are switched off, since the total holds them."""
-    lines = [
-        "# For BASE EMISSIONS. Set Cat and Hier so that this replaces the landfill part of your other inventories."
-    ]
+    gases = {own.variable for own in gridded.fields} & set(SPECIES)
+    lines = [*_ADVICE, *_co2_advice(gases)]
     lines += ["# ExtNr Name sourceFile sourceVar sourceTime C/R/E SrcDim SrcUnit Species ScalIDs Cat Hier"]
     years = gridded.time.years
     time = f"{years[0]}-{years[-1]}/{'1-12' if gridded.time.monthly else '1'}/1/0"
     for own in (own for own in gridded.fields if own.variable in SPECIES):
         words = [f"LANDFILL_{own.name.upper()}", f"$ROOT/{file_name}", own.name, time, "C xy", _unit(own)]
         lines.append(" ".join(["0" if own.name == own.variable else "#0", *words, SPECIES[own.variable], "- 1 1"]))
-    if len(lines) == 2:
+    if not gases:
         lines.append("# No field of this file is an emission to the air.")
     return "\n".join([*lines, ""])
+
+
+def _co2_advice(gases: set[str]) -> list[str]:
+    parts = {name for name, species in SPECIES.items() if species == "CO2"}
+    if not parts & gases:
+        return []
+    lines = ["# The CO2 is biogenic. Leave it out if your biosphere's fluxes already return harvested carbon."]
+    if lacking := parts - gases:
+        return [*lines, f"# It is not all of the landfills' CO2: this file lacks {lacking.pop()}."]
+    return [*lines, "# Its two lines add up, and hold carbon_lost_aerobic. Give both the same Cat, Hier and ScalIDs."]

@@ -12,6 +12,7 @@ DAY = 86400  # s
 CALENDARS = {
     "standard": "standard",
     "gregorian": "standard",
+    "proleptic_gregorian": "standard",
     "noleap": "noleap",
     "365_day": "noleap",
     "360_day": "360_day",
