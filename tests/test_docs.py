@@ -44,6 +44,8 @@ def test_the_examples_run(page, folder, monkeypatch, capsys):
             assert all(line in text for line in printed.getvalue().splitlines() if line.startswith("|")), (
                 printed.getvalue()
             )
+        elif language == "text" and (named := re.search(r"\$ROOT/(\w+)\.nc", content)):
+            assert content in (folder / f"{named[1]}_HEMCO_Config.rc").read_text("utf-8")
         elif language == "sh":
             for line in content.splitlines():
                 if "cdo " in line:
