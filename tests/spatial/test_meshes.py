@@ -295,3 +295,11 @@ def test_a_map_of_a_mesh(work):
     outlines, density, _ = _mesh_cells(mesh, np.zeros(1, int), np.ones(1), same)
     assert sorted(own[:, 0].min() for own in outlines) == pytest.approx([-180, 178])
     assert density == pytest.approx([1 / (4 * 3 * 111.19**2)] * 2, rel=1e-3)
+
+
+def test_a_map_does_not_call_unplaced_mass_zero(work, monkeypatch):
+    legends = []
+    monkeypatch.setattr("inventory.publish.grids.maps.add_legend", lambda *own: legends.append(list(own[-1])))
+    for east in (13, 11):
+        on_model(run(work), curvilinear([9, east], [39, 43], lambda x, y: (x, y)), maps=True, allow_unplaced=True)
+    assert legends == [["zero"], ["zero, or off the grid"]]

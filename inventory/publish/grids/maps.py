@@ -11,7 +11,7 @@ from inventory.model.decay import Array
 from inventory.model.variables import VARIABLES
 from inventory.publish.captions import past_reference, subject_of
 from inventory.publish.colour_scale import NO_DATA, ZERO, classify
-from inventory.publish.grids.fields import Gridded
+from inventory.publish.grids.fields import TOLERANCE, Gridded
 from inventory.publish.map_frame import add_legend, draw_no_data, draw_regions, map_figure, view_for
 from inventory.publish.style import printable, styled
 from inventory.spatial.grid import EARTH_RADIUS, Grid
@@ -47,7 +47,8 @@ def grid_map(gridded: Gridded, variable: str, year: int) -> Figure:
     axes.add_collection(cells, autolim=False)
     draw_regions(axes, view, dict.fromkeys(results.labels, "none"), linewidth=0.2)
     unit = f"t {about.substance} per km²" + (" at the end of the year" if about.is_stock else " and year")
-    add_legend(figure, classes, unit, {"zero": ZERO} | ({"no data": NO_DATA} if has_gaps else {}))
+    blank = "zero, or off the grid" if weights.unplaced.max() > TOLERANCE else "zero"
+    add_legend(figure, classes, unit, {blank: ZERO} | ({"no data": NO_DATA} if has_gaps else {}))
     return figure
 
 
