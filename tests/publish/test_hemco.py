@@ -7,6 +7,9 @@ import xarray as xr
 from gridding import RADIUS, axes, curvilinear, gaussian, refusal, run
 
 import inventory
+from inventory.publish.grids.timeline import Timeline
+from inventory.spatial.grid import GLOBE, regular_grid
+from inventory.tasks.grid import BALANCE_VARIABLES, _check_size
 
 BOX = shapely.box(-7, -4.5, 6, 11)
 GEOS = np.array([-89, *range(-86, 87, 4), 89], float)
@@ -94,3 +97,11 @@ def test_the_lines_hold_all_the_co2_once_or_say_what_they_lack(work):
     assert "lacks co2_from_recovery" in config(variables=["co2_emitted"])
     assert "CO2" not in config(variables=["ch4_emitted"])
     assert "No field" in config(variables=["carbon_stock"])
+
+
+def test_the_largest_default_file_of_the_first_release_still_fits():
+    # Its four fields at 0.05 degrees stayed within 10 billion values for 96 years.
+    finest, fields = regular_grid(0.05, GLOBE), len(BALANCE_VARIABLES)
+    _check_size(finest, fields, Timeline(list(range(1950, 2046))))
+    with pytest.raises(inventory.InputError, match="1,152 months"):
+        _check_size(finest, fields, Timeline(list(range(1950, 2046)), monthly=True))
