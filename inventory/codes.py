@@ -128,7 +128,9 @@ _WARNINGS = {
     "proxy-no-open-site": "Add the sites that were open then, or accept the spread by area.",
     "proxy-not-used": "Remove the proxy.",
     "grid-not-global": "Give HEMCO a file on a global grid.",
-    "grid-cells-assumed": "Give the grid's file the bounds of its cells.",
+    "grid-cells-assumed": "Give the grid's file the units and the bounds of its cells.",
+    "grid-other-calendar": "Set the model's calendar.",
+    "mass-off-land": "Move it to land cells, if the model drops the others.",
     "mass-unplaced": "Add the shapes, or widen the grid.",
     # The tools that work per tonne.
     "reading-left-out": "Complete the readings, or accept that they are left out.",

@@ -16,6 +16,7 @@ from inventory.publish.amounts import HEADLINE
 from inventory.publish.grids.fields import Field, Gridded
 from inventory.publish.grids.geotiff import write_geotiff
 from inventory.publish.grids.hemco import hemco_config, write_hemco
+from inventory.publish.grids.host import check_against_model
 from inventory.publish.grids.netcdf import write_cf
 from inventory.publish.grids.placement import place
 from inventory.publish.grids.timeline import CALENDARS, Timeline
@@ -95,6 +96,8 @@ def grid(
     _check_size(cells, len(fields), time)
     placement = place(opened, cells, source, time.years, allow_unplaced, findings)
     gridded = Gridded(opened, placement, fields, time, readable(words))
+    if like and format == "cf":
+        check_against_model(gridded, Path(like), findings)
 
     with replacing(path) as folder:
         WRITERS[format](gridded, folder / path.name)

@@ -7,6 +7,9 @@ import xarray as xr
 from gridding import RADIUS, axes, curvilinear, gaussian, refusal, run
 
 import inventory
+from inventory.publish.grids.timeline import Timeline
+from inventory.spatial.grid import GLOBE, regular_grid
+from inventory.tasks.grid import BALANCE_VARIABLES, _check_size
 
 BOX = shapely.box(-7, -4.5, 6, 11)
 GEOS = np.array([-89, *range(-86, 87, 4), 89], float)
@@ -77,3 +80,28 @@ def test_what_hemco_cannot_read_is_refused(work):
     results, model = run(work), curvilinear([9, 11, 13], [39, 41, 43], lambda x, y: (x, y))
     assert "needs cells in rows of latitude" in refusal(results, model, format="hemco")
     assert "real dates" in refusal(results, gaussian(), format="hemco", calendar="noleap")
+
+
+def test_the_lines_hold_all_the_co2_once_or_say_what_they_lack(work):
+    def config(**options):
+        inventory.grid(results, "h.nc", format="hemco", resolution=5, proxy="area", **options)
+        return (work.path / "h_HEMCO_Config.rc").read_text()
+
+    results = run(work, parameters="parameter,value\nk,0.1\nmcf,0.6\nrecovered_fraction,0.3\n")
+    lines = [line.split() for line in config(streams=True).splitlines() if not line.startswith("#")]
+    file, carbon = xr.load_dataset("h.nc"), {"CH4": 12 / 16, "CO2": 12 / 44}
+    to_air = sum(carbon[words[8]] * file[words[3]] for words in lines)
+    np.testing.assert_allclose(to_air + file["sequestration_rate"], file["carbon_deposited"], rtol=1e-6)
+    # HEMCO adds lines only within one level of the hierarchy.
+    assert len({tuple(words[-2:]) for words in lines}) == 1
+    assert "lacks co2_from_recovery" in config(variables=["co2_emitted"])
+    assert "CO2" not in config(variables=["ch4_emitted"])
+    assert "No field" in config(variables=["carbon_stock"])
+
+
+def test_the_largest_default_file_of_the_first_release_still_fits():
+    # Its four fields at 0.05 degrees stayed within 10 billion values for 96 years.
+    finest, fields = regular_grid(0.05, GLOBE), len(BALANCE_VARIABLES)
+    _check_size(finest, fields, Timeline(list(range(1950, 2046))))
+    with pytest.raises(inventory.InputError, match="1,152 months"):
+        _check_size(finest, fields, Timeline(list(range(1950, 2046)), monthly=True))

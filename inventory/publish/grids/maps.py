@@ -14,7 +14,7 @@ from inventory.model.decay import Array
 from inventory.model.variables import VARIABLES
 from inventory.publish.captions import past_reference, subject_of
 from inventory.publish.colour_scale import NO_DATA, ZERO, ColourScale, classify
-from inventory.publish.grids.fields import Gridded
+from inventory.publish.grids.fields import TOLERANCE, Gridded
 from inventory.publish.map_frame import add_legend, draw_no_data, draw_regions, map_figure, view_for
 from inventory.publish.site_maps import sheet_figure
 from inventory.publish.site_sheet import Frame, sheet_for
@@ -59,7 +59,8 @@ def grid_map(gridded: Gridded, variable: str, year: int) -> Figure:
     # The cells of a mesh can't be joined into blocks, so a hairline keeps the smallest in sight.
     _draw_cells(axes, parts[0], classes, 0.2 if isinstance(gridded.weights.grid, Mesh) else 0)
     draw_regions(axes, view, dict.fromkeys(results.labels, "none"), linewidth=0.2)
-    add_legend(figure, classes, unit, {"zero": ZERO} | ({"no data": NO_DATA} if has_gaps else {}))
+    blank = "zero, or off the grid" if gridded.weights.unplaced.max() > TOLERANCE else "zero"
+    add_legend(figure, classes, unit, {blank: ZERO} | ({"no data": NO_DATA} if has_gaps else {}))
     return figure
 
 
