@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from inventory.tasks.init import init
     from inventory.tasks.map import draw_map
     from inventory.tasks.open import open_results
-    from inventory.tasks.run import compute, run, save
+    from inventory.tasks.run import compute, run
+    from inventory.tasks.save import save
     from inventory.tasks.sensitivity import sensitivity
     from inventory.tasks.simulate import decay, simulate
     from inventory.tasks.uncertainty import draws, uncertainty
@@ -49,7 +50,7 @@ _HOMES = {
     "material_library": "per_tonne.storage.tasks",
     "open_results": "tasks.open",
     "run": "tasks.run",
-    "save": "tasks.run",
+    "save": "tasks.save",
     "sensitivity": "tasks.sensitivity",
     "simulate": "tasks.simulate",
     "steady_state": "per_tonne.storage.tasks",

@@ -1,5 +1,7 @@
 """Sizes past which input is refused at once. docs/limits.md states them."""
 
+import os
+
 FILE_BYTES = 200 * 2**20
 PROJECT_FILE_BYTES = 5 * 2**20
 UNPACKED_WORKBOOK_BYTES = 500 * 2**20
@@ -14,3 +16,7 @@ EXTEND_DEPTH = 16
 FIRST_YEAR = 1700
 LAST_YEAR = 2500
 LARGEST_NUMBER = 1e18
+
+
+def cores() -> int:
+    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1

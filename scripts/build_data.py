@@ -9,7 +9,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from data_build import china, climate, shapes, urban, words, world, world_history
+from data_build import china, climate, font, shapes, urban, words, world, world_history
 from data_build.packages import ROOT, Packages
 
 
@@ -33,6 +33,7 @@ def main() -> None:
         climate.build(packages, countries.loc[population.index], provinces)
         if arguments.published:
             world_history.build(packages, population, arguments.published)
+    font.build()
     words.build(ROOT / "inventory" / "data")
     if arguments.published:
         china.build(arguments.published, ROOT / "inputs" / "china")

@@ -226,10 +226,8 @@ def test_a_ready_project_gives_the_same_with_the_line_ends_of_windows(work, chin
 def test_each_stream_gets_a_map_whose_name_windows_allows(work, monkeypatch, streams):
     results = gridding.run(work)
     monkeypatch.setattr(type(results), "streams", list(streams))
-    monkeypatch.setattr(type(results), "series", lambda *_, **__: {"value": np.ones(1)})
-    for drawing in ("total_chart", "stock_maps", "choropleth", "mapped_values"):
-        monkeypatch.setattr(figures, drawing, lambda *_, **__: None)
-    names = [name for name, _ in figures._figures(results, None)]
+    monkeypatch.setattr(type(results), "cube", lambda *_: xr.DataArray(np.ones(1), dims="region"))
+    names = [name for name, _ in figures._maps(results)]
     assert len({name.upper() for name in names}) == len(names) > len(streams)
     assert not [name for name in names if set(name) & set('<>:"/\\\\|?*. ') or name.upper() == "NUL"]
 

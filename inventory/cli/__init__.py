@@ -7,8 +7,10 @@ from typing import Annotated
 import typer
 
 from inventory.cli import grids, lab, materials, projects, results, start, uncertainty
+from inventory.cli.console import progress_bar
 from inventory.cli.letters import print_any_letter, read_any_letter
 from inventory.errors import BalanceError, InputError
+from inventory.progress import showing
 from inventory.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -42,7 +44,8 @@ def main(arguments: list[str] | None = None) -> None:
             sys.modules.update(dict.fromkeys(["dask", "distributed"]))  # type: ignore[arg-type]
         read_any_letter()
     try:
-        app(arguments, prog_name="inventory")
+        with showing(progress_bar if sys.stderr.isatty() else None):
+            app(arguments, prog_name="inventory")
     except (InputError, BalanceError, OSError) as error:
         if arguments is None:
             # Workbooks that a full disk left open fail once more when they are dropped, each with a traceback.

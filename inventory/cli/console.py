@@ -63,16 +63,13 @@ def show_frame(frame: "DataFrame") -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
+def progress_bar(title: str, parts: int | None) -> Iterator[Callable[[int], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Monte Carlo", visible=False)
-        yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(title, total=parts)
+        yield lambda done: bar.advance(task, done)
 
 
 def year_span(years: str | None) -> tuple[int, int] | None:

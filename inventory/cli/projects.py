@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import inventory
-from inventory.cli.console import Draws, ProjectArgument, Seed, Variable, progress_bar, show_files, show_table, warn
+from inventory.cli.console import Draws, ProjectArgument, Seed, Variable, show_files, show_table, warn
 from inventory.errors import InputError
 from inventory.words import listing
 
@@ -38,18 +38,17 @@ def run(
     strict: Strict = False,
 ) -> None:
     """Run an inventory, and write its tables, maps, grids and report."""
-    from inventory.checks.acceptance import with_codes
-    from inventory.results.folder import claiming
-    from inventory.tasks.run import check_skip
+    from inventory.tasks.save import check_skip, ready_to_draw
 
     skipped = check_skip(",".join(skip or []))
-    # A folder that is taken, or that has a file open, is refused before the work.
-    with claiming(folder := out or default_out(project)):
-        with progress_bar() as progress:
-            results = inventory.compute(
-                project, draws=draws, seed=seed, scheduler=scheduler, progress=progress, strict=strict
-            )
-        inventory.save(results, folder, skip=skipped, strict=strict)
+    with ready_to_draw("maps" not in skipped):
+        from inventory.checks.acceptance import with_codes
+        from inventory.results.folder import claiming
+
+        # A folder that is taken, or that has a file open, is refused before the work.
+        with claiming(folder := out or default_out(project)):
+            results = inventory.compute(project, draws=draws, seed=seed, scheduler=scheduler, strict=strict)
+            inventory.save(results, folder, skip=skipped, strict=strict)
     warn(with_codes(results.record["warnings"], results.record["findings"]))
     _summarise(results)
     if accepted := sum(own["accepted"] for own in results.record["findings"]):
@@ -153,10 +152,9 @@ def sensitivity(
 ) -> None:
     """Rank the inputs by their effect on a total: at +10% each, and in the draws."""
     folder = out or default_out(project)
-    with progress_bar() as progress:
-        table = inventory.sensitivity(
-            project, variable=variable, year=year, region=region, draws=draws, seed=seed, out=folder, progress=progress
-        )
+    table = inventory.sensitivity(
+        project, variable=variable, year=year, region=region, draws=draws, seed=seed, out=folder
+    )
     warn(table.attrs["warnings"])
     # An input at zero does not move with a tenth of itself, though its range may make the interval.
     shown = table[(table.index < 20) | (table["rank_correlation"].abs().rank(ascending=False) <= 5)]

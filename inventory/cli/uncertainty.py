@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import inventory
-from inventory.cli.console import Draws, ProjectArgument, Seed, Variable, progress_bar, show_files, show_table, warn
+from inventory.cli.console import Draws, ProjectArgument, Seed, Variable, show_files, show_table, warn
 from inventory.words import significant
 
 app = typer.Typer()
@@ -24,18 +24,9 @@ def uncertainty(
     out: Annotated[Path | None, typer.Option(help="A .csv or .xlsx file for the whole table.")] = None,
 ) -> None:
     """Give the uncertainty of the level and of the trend, by reporting category, as the IPCC's table."""
-    with progress_bar() as progress:
-        table = inventory.uncertainty(
-            project,
-            base_year=base_year,
-            year=year,
-            variable=variable,
-            region=region,
-            draws=draws,
-            seed=seed,
-            out=out,
-            progress=progress,
-        )
+    table = inventory.uncertainty(
+        project, base_year=base_year, year=year, variable=variable, region=region, draws=draws, seed=seed, out=out
+    )
     about, rows = table.attrs, table.to_dict("records")
     warn(about["warnings"])
     print(f"{variable} of {about['region_name']}, in {rows[0]['unit']}: 95% intervals of {about['draws']:,} draws")

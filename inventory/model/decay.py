@@ -1,6 +1,5 @@
 """The one decay kernel."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from math import prod
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from inventory.errors import InputError
+from inventory.limits import cores
 
 Array = NDArray[Any]
 BLOCK_CELLS = 2**17
@@ -92,10 +92,6 @@ def run_down(pool: Pool, years: int, axis: int) -> Decayed:
     inflow = carbon * (np.arange(years + 1) == 0)
     k = k if k.shape[-1] == 1 else np.concatenate([k[..., :1], k], axis=-1)
     return Decayed(*(np.moveaxis(own[..., 1:], -1, axis) for own in decay(inflow, k, follows="calendar")))
-
-
-def cores() -> int:
-    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
 
 
 def _blocks(shape: tuple[int, ...]) -> list[tuple[slice, ...]]:

@@ -39,7 +39,7 @@ def keep_draws(
     executor: Executor,
     workers: int,
     chunk_draws: int | None = None,
-    advance: Callable[[], None] = lambda: None,
+    advance: Callable[[int], None] = lambda regions: None,
 ) -> Kept:
     """Each quantity has its own random stream, so these are the draws of `monte_carlo` under the same seed."""
     sampler, chunk = Sampler(gaps.seed, gaps.draws), chunk_draws or chunk_size(plan)
@@ -64,7 +64,7 @@ def keep_draws(
         for part in executor.map(of_region, wanted.regions[first : first + workers]):
             total.values[:] += part.values
             total.capped.extend(part.capped)
-            advance()
+            advance(1)
     return total
 
 

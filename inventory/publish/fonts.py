@@ -13,22 +13,31 @@ from matplotlib.font_manager import FontEntry, FontProperties
 from matplotlib.ft2font import FT2Font
 
 from inventory.errors import Finding, Findings, finding
-from inventory.tables.names import bundled_names
+from inventory.tables.names import DATA, bundled_names
 from inventory.words import listing
 
 MAIN_FONT = "DejaVu Sans"
+# Its Latin letters alone, which a PDF embeds ten times faster.
+_LATIN = FontEntry(fname=str(DATA / "latin.ttf"), name="DejaVu Sans Latin", weight=400, size="scalable")
+Lost = dict[str, set[str]]  # for each text, the characters that no font has
 # These claim every character, and draw a box or nothing.
 _PLACEHOLDERS = re.compile(r"last ?resort|adobe (blank|notdef)", re.IGNORECASE)
 _EAST_ASIAN = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "BOPOMOFO", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH")
 _SIMPLIFIED_CHINESE = re.compile(r"\b(SC|CN|GB)\b|YaHei|SimHei|WenQuanYi")
 # The families that some text has needed so far, with the file of each.
 _in_use: dict[str, str] = {}
-_lost: ContextVar[dict[str, set[str]] | None] = ContextVar("lost", default=None)
+_lost: ContextVar[Lost | None] = ContextVar("lost", default=None)
 
 
 def families() -> list[str]:
     """matplotlib takes each character from the first of these that has it."""
-    return [MAIN_FONT, *_in_use]
+    if _LATIN not in reversed(font_manager.fontManager.ttflist):
+        font_manager.fontManager.ttflist.append(_LATIN)
+    return [_LATIN.name, MAIN_FONT, *_in_use]
+
+
+def has_other_fonts() -> bool:
+    return bool(_in_use)
 
 
 def are_all_truetype() -> bool:
@@ -50,6 +59,21 @@ def printable(text: str, fallback: str = "") -> str:
 
 
 @contextmanager
+def by_itself() -> Iterator[Lost]:
+    """A figure that comes out the same whatever was drawn before it. Gathers the text that no font could draw."""
+    _in_use.clear()
+    token = _lost.set(lost := Lost())
+    try:
+        yield lost
+    finally:
+        _lost.reset(token)
+
+
+def missing_fonts(lost: Lost) -> list[Finding]:
+    return [_font_missing(lost)] if lost else []
+
+
+@contextmanager
 def watching_fonts(findings: Findings | None = None) -> Iterator[None]:
     """One warning for all the text of a block that no font could draw: in `findings`, or else printed.
 
@@ -58,8 +82,7 @@ def watching_fonts(findings: Findings | None = None) -> Iterator[None]:
     if _lost.get() is not None:
         yield
         return
-    lost: dict[str, set[str]] = {}
-    token = _lost.set(lost)
+    token = _lost.set(lost := Lost())
     try:
         yield
     finally:
@@ -78,7 +101,7 @@ def log_warning(message: str) -> None:
 _log_once = cache(log_warning)
 
 
-def _font_missing(lost: dict[str, set[str]]) -> Finding:
+def _font_missing(lost: Lost) -> Finding:
     fonts = sorted({_font_to_install(c) for lacking in lost.values() for c in lacking})
     texts = listing((f"'{text[:30]}{'…' * (len(text) > 30)}'" for text in lost), 3)
     message = (

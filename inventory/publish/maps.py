@@ -7,18 +7,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from inventory.errors import Findings
 from inventory.publish.colour_scale import FROM_ZERO, NO_DATA, ZERO, ColourScale, classify, diverging
 from inventory.publish.evidence import Evidence
 from inventory.publish.labels import MOST_LABELS, Label, place_labels
 from inventory.publish.map_frame import add_legend, draw_marks, draw_no_data, draw_regions, map_figure, view_for
-from inventory.publish.map_values import Mapped, mapped_values
+from inventory.publish.map_values import Mapped
 from inventory.publish.projection import View
-from inventory.publish.quantity import Quantity, Run
 from inventory.publish.site_maps import circle_map
 from inventory.publish.style import printable, shortened, styled
 from inventory.results.results import Results
-from inventory.tables.names import TOTAL
 from inventory.words import significant
 
 # "No data" is cross-hatched, and on grey.
@@ -34,12 +31,6 @@ def decades(results: Results, years: Sequence[int]) -> list[int]:
         waste = results.cube("waste_deposited").sum("region").cumsum().values
         first = results.years[int(np.argmax(waste > FIRST_WASTE * waste[-1]))]
     return [year for year in years if year % 10 == 0 and year >= first]
-
-
-@styled
-def stock_maps(results: Results, variable: str, years: Sequence[int], component: str = TOTAL) -> Figure:
-    """A variable by region, as it is: one map for each year, all on one scale."""
-    return map_of(results, mapped_values(Run(results), Quantity(variable, component), years, Findings()))
 
 
 def map_of(results: Results, mapped: Mapped, *, small: bool = False, marks: bool = True) -> Figure:

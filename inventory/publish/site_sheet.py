@@ -9,7 +9,6 @@ import pandas as pd
 import pyproj
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
-from scipy.cluster.hierarchy import fcluster, linkage
 
 from inventory.model.decay import Array
 from inventory.publish.narrowing import group_name
@@ -81,6 +80,8 @@ def sheet_for(results: Results) -> Sheet:
 
 def _groups(lon: Array, lat: Array) -> list[Array]:
     """The sites of the main map, and then those of each inset, from west to east."""
+    from scipy.cluster.hierarchy import fcluster, linkage
+
     # Sites within a degree go together, which keeps the clustering small.
     cells, cell = np.unique(np.round([lon, lat]), axis=1, return_inverse=True)
     everything, vectors, cell = [np.arange(len(lon))], unit_vectors(*cells).T, cell.ravel()

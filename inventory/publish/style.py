@@ -4,17 +4,18 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import matplotlib
+from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from inventory.errors import InputError
-from inventory.publish.fonts import are_all_truetype, families, watching_fonts
+from inventory.publish.fonts import are_all_truetype, families, has_other_fonts, watching_fonts
 from inventory.publish.fonts import printable as printable
 from inventory.results.folder import replacing
 from inventory.tables.files.paths import on_disk
@@ -64,6 +65,17 @@ def styled(function: Callable[P, R]) -> Callable[P, R]:
     return within
 
 
+def same_setup() -> Callable[[], None]:
+    """A function that gives another process this one's matplotlib settings and fonts."""
+    settings = {key: matplotlib.rcParams[key] for key in matplotlib.rcParams if key != "backend"}
+    return partial(_set_up, settings, font_manager.fontManager.ttflist)
+
+
+def _set_up(settings: Any, fonts: list[font_manager.FontEntry]) -> None:
+    matplotlib.rcParams.update(settings)
+    font_manager.fontManager.ttflist = fonts
+
+
 @styled
 def new_figure(width: float, height: float, title: str, source: str) -> Figure:
     """A figure in inches, with a title above and a source line below."""
@@ -104,7 +116,7 @@ def save_png_and_pdf(figure: Figure, stem: Path) -> list[Path]:
 @styled
 def _save(figure: Figure, paths: list[Path]) -> list[Path]:
     # A font may have been found after the text that needs it was given its place.
-    for text in figure.findobj(Text) if len(families()) > 1 else ():
+    for text in figure.findobj(Text) if has_other_fonts() else ():
         text.set_fontfamily(families())
     with replacing(paths[0]) as folder:
         for target in paths:

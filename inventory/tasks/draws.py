@@ -10,8 +10,9 @@ import numpy as np
 from inventory import limits
 from inventory.checks.draws import few_draws, recovery_capped_in_draws
 from inventory.errors import Findings, InputError
-from inventory.model.decay import cores
+from inventory.limits import cores
 from inventory.model.plan import Plan
+from inventory.progress import step
 from inventory.project.project import Project
 from inventory.tables.names import TOTAL
 
@@ -53,11 +54,15 @@ def run_draws(
     def advance(regions: int) -> None:
         nonlocal done
         done += regions
+        show(regions)
         if progress:
             progress(done, len(plan.regions))
 
-    advance(0)
-    with _cluster(scheduler) if scheduler else threads(settings.workers) as (executor, count):
+    with (
+        step("Monte Carlo", len(plan.regions)) as show,
+        _cluster(scheduler) if scheduler else threads(settings.workers) as (executor, count),
+    ):
+        advance(0)
         outcome = monte_carlo(
             plan,
             {} if part else project.groups,

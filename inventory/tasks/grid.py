@@ -12,6 +12,7 @@ from geopandas import GeoSeries
 from inventory import limits
 from inventory.errors import Finding, Findings, InputError
 from inventory.model.variables import CO2E
+from inventory.progress import step
 from inventory.publish.amounts import HEADLINE
 from inventory.publish.grids.fields import Field, Gridded
 from inventory.publish.grids.geotiff import write_geotiff
@@ -94,12 +95,13 @@ def grid(
     fields = _fields(opened, variables or _default_variables(opened, format), streams)
     time = Timeline(_years(opened, years), calendar, monthly)
     _check_size(cells, len(fields), time)
-    placement = place(opened, cells, source, time.years, allow_unplaced, findings)
-    gridded = Gridded(opened, placement, fields, time, readable(words))
-    if like and format == "cf":
-        check_against_model(gridded, Path(like), findings)
+    with step("Finding the cells"):
+        placement = place(opened, cells, source, time.years, allow_unplaced, findings)
 
-    with replacing(path) as folder:
+    with step("Writing the grid", len(fields) * len(time.years)) as advance, replacing(path) as folder:
+        gridded = Gridded(opened, placement, fields, time, readable(words), advance)
+        if like and format == "cf":
+            check_against_model(gridded, Path(like), findings)
         WRITERS[format](gridded, folder / path.name)
         gridded.write_checks(folder / checks.name)
         if format == "hemco":

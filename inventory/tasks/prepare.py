@@ -7,11 +7,13 @@ from inventory.checks.sites import of_register
 from inventory.errors import Findings
 from inventory.model.central import Central, central_run
 from inventory.model.parameters import GWP
+from inventory.progress import step
 from inventory.project.load import compile_plan, fill_series, load_definition
 from inventory.project.project import Project
 from inventory.tables.source import PathLike
 
 
+@step("Reading the project")
 def checked_project(project: PathLike, findings: Findings) -> Project:
     """Raises one InputError with every problem that can be seen."""
     definition = load_definition(project, findings)
@@ -34,6 +36,7 @@ def checked_project(project: PathLike, findings: Findings) -> Project:
     return compiled
 
 
+@step("Running and checking")
 def checked_run(project: Project, findings: Findings) -> Central:
     central = central_run(project.plan, GWP[project.settings.gwp])
     findings.extend(check_results(project, central))

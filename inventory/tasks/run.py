@@ -1,39 +1,30 @@
 """Running an inventory."""
 
-from collections.abc import Iterable
-from contextlib import nullcontext
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import xarray as xr
 
 from inventory.checks import checks_made
-from inventory.checks.acceptance import Acceptances, Stage, refuse_warnings
+from inventory.checks.acceptance import Stage, refuse_warnings
 from inventory.checks.draws import value_outside_interval
 from inventory.checks.instances import MOST_SHOWN
-from inventory.checks.shapes import region_without_shape
-from inventory.errors import Findings, InputError
+from inventory.errors import Findings
 from inventory.project.project import Project
 from inventory.results.cubes import inflows_cube, results_cube
 from inventory.results.details import details_table
-from inventory.results.folder import staging
 from inventory.results.parameters import parameters_cube, rows_used
-from inventory.results.provenance import add_warnings, portable, run_record
+from inventory.results.provenance import portable, run_record
 from inventory.results.results import Results
 from inventory.results.site_types import site_types_cube
-from inventory.results.store import write_data
 from inventory.results.totals import gap_shares, totals_table
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
 from inventory.tasks.draws import Progress, draws_and_seed, run_draws
 from inventory.tasks.prepare import acceptances_in, checked_project, checked_run
-from inventory.words import suggest
 
 if TYPE_CHECKING:
     from inventory.model.intervals import Interval
-
-SKIPPABLE = ("maps", "grids", "report")
 
 
 def run(
@@ -127,45 +118,3 @@ def _sampling_error(intervals: dict[tuple[str, str], "Interval"]) -> dict[str, A
         name: {"low": [float(f"{x:.3g}") for x in found[2]], "high": [float(f"{x:.3g}") for x in found[3]]}
         for name, found in intervals.get((TOTAL, TOTAL), {}).items()
     }
-
-
-def check_skip(skip: Iterable[str]) -> set[str]:
-    names = {name.strip() for name in (skip.split(",") if isinstance(skip, str) else skip)} - {""}
-    if unknown := sorted(names - set(SKIPPABLE)):
-        raise InputError(f"'{unknown[0]}' can't be skipped. {suggest(unknown[0], SKIPPABLE)}")
-    return names
-
-
-def save(results: Results, out: PathLike, *, skip: Iterable[str] = (), strict: bool = False) -> Path:
-    """Write results to a folder, with their maps, grids and report. An earlier run there is replaced whole.
-
-    With `strict`, a warning that the project does not accept raises InputError, and the folder stays as it was.
-    Maps and grids can give warnings of their own.
-    """
-    skipped = check_skip(skip)
-    if "maps" not in skipped:
-        from inventory.publish.figures import write_figures
-        from inventory.publish.fonts import watching_fonts
-    record = results.record
-    findings, acceptances = Findings(), Acceptances.from_record(record.get("acceptances", []))
-    findings.review = acceptances.review
-    with staging(Path(out), record) as folder:
-        write_data(results, folder)
-        with nullcontext() if "maps" in skipped else watching_fonts(findings):
-            if "grids" not in skipped and (results.shapes is not None or results.sites is not None):
-                from inventory.tasks.grid import default_grid
-
-                findings.extend(default_grid(results, folder / "grids", maps="maps" not in skipped))
-            if "maps" not in skipped:
-                write_figures(results, folder / "maps", findings)
-                findings.extend(region_without_shape(results))
-        if skipped.isdisjoint(("maps", "grids")):
-            findings.extend(acceptances.not_used(findings.as_found(), Stage.SAVING))
-        add_warnings(record, findings)
-        if strict:
-            refuse_warnings(record["warnings"], record.get("findings", []))
-        if "report" not in skipped:
-            from inventory.publish.report.page import write_report
-
-            write_report(results, folder / "report.html")
-    return Path(out)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +21,7 @@ from inventory.model.plan import Plan
 from inventory.model.site_types import CATEGORIES
 from inventory.model.trends import level_interval, trend, trend_interval, variance_share
 from inventory.model.variables import CO2E, VARIABLES, unit_of
+from inventory.progress import step
 from inventory.project.project import Project
 from inventory.publish.exports.crt import CATEGORY_NAMES
 from inventory.results.failures import refuse_open
@@ -30,7 +30,7 @@ from inventory.results.results import find_region
 from inventory.results.store import refuse_run_files, write_frame
 from inventory.tables.names import TOTAL
 from inventory.tables.source import PathLike
-from inventory.tasks.draws import Progress, draws_and_seed, threads
+from inventory.tasks.draws import draws_and_seed, threads
 from inventory.tasks.prepare import checked_project, checked_run
 from inventory.words import suggest
 
@@ -81,7 +81,6 @@ def uncertainty(
     draws: int | None = None,
     seed: int | None = None,
     out: PathLike | None = None,
-    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """The uncertainty of a variable in `year`, by default the last, and of its trend since `base_year`.
 
@@ -99,7 +98,7 @@ def uncertainty(
     activity = activity_rows(plan)
     parameters = set(range(len(plan.rows))) - activity
     plans = [plan, holding(plan, parameters), replace(holding(plan, activity), gaps=())]
-    table = _table(request, years, _draw(request, plans, years, by_site_type=True, progress=progress))
+    table = _table(request, years, _draw(request, plans, years, by_site_type=True))
 
     shared = shared_by_years(plan.select(request.members), years[1])
     has_gaps = any(gap.reaches(plan.regions[r]) for gap in plan.gaps for r in request.members)
@@ -146,18 +145,15 @@ def _two_years(years: list[int], base_year: int, year: int | None) -> list[int]:
     return [years.index(base_year), years.index(year)]
 
 
-def _draw(
-    request: _Request, plans: list[Plan], years: Sequence[int], *, by_site_type: bool, progress: Progress | None = None
-) -> list[Array]:
+def _draw(request: _Request, plans: list[Plan], years: Sequence[int], *, by_site_type: bool) -> list[Array]:
     """For the project's plan, and any that hold some of its inputs still: the draws by (site type, year, draw)."""
-    project, settings, done = request.project, request.project.settings, count(1)
+    project, settings = request.project, request.project.settings
     drawn, factor = ("ch4_emitted", GWP[settings.gwp]) if request.variable == CO2E else (request.variable, 1)
 
-    def advance() -> None:
-        if progress:
-            progress(next(done), len(plans) * len(request.members))
-
-    with threads(settings.uncertainty.workers) as (executor, cores):
+    with (
+        step("Monte Carlo", len(plans) * len(request.members)) as advance,
+        threads(settings.uncertainty.workers) as (executor, cores),
+    ):
         workers = workers_within(project.plan, request.draws, settings.uncertainty.memory_gb, cores)
         gaps = draw_gaps(project.plan.gaps, request.seed, request.draws, executor)
         kept = [

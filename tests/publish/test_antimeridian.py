@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import shapely
+from mapping import stock_maps
 from support import DEPOSITS, HEAD, boundaries, deposits
 
 from inventory.publish.antimeridian import true_border
 from inventory.publish.grids.maps import _blocks
 from inventory.publish.map_frame import view_for
-from inventory.publish.maps import stock_maps
 from inventory.publish.report.explorer import explorer_data
 from inventory.spatial.grid import regular_grid
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from mapping import stock_maps
 from support import DEPOSITS, HEAD, boundaries, deposits
 
 import inventory
 from inventory.publish.charts import total_chart
 from inventory.publish.colour_scale import NO_DATA, ZERO, classify
 from inventory.publish.map_frame import view_for
-from inventory.publish.maps import stock_maps
 
 
 def test_a_run_draws_the_figures(work, china):

@@ -11,6 +11,7 @@ import numpy as np
 from inventory.errors import BalanceError
 from inventory.model.decay import Array
 from inventory.model.variables import VARIABLES, unit_of
+from inventory.progress import Advance
 from inventory.publish.grids.placement import Placement
 from inventory.publish.grids.timeline import DAY, Timeline
 from inventory.results.results import Results
@@ -47,6 +48,7 @@ class Gridded:
     fields: list[Field]
     time: Timeline
     proxy: str
+    advance: Advance  # told of each year of each field
     _checks: list[list[object]] = field(default_factory=list)
 
     @property
@@ -86,6 +88,7 @@ class Gridded:
                 layer.flat[weights.cells] = density = (weights.shares @ now * per_tonne).astype(np.float32)
                 yield layer
             self._check(own, year, float(totals.sel(year=year)), tonnes, (density / per_tonne).sum())
+            self.advance(1)
 
     def _check(self, own: Field, year: int, total: float, tonnes: Array, gridded: float) -> None:
         unplaced = self.weights.unplaced @ tonnes

@@ -163,5 +163,8 @@ def _coverage(results: Results) -> list[dict[str, Any]]:
             if rest := sum(len(labels) for _, labels in ranked[MOST_PATTERNS:]):
                 bars.append({"label": f"{what}{rest:,} more {places}: see inflows.nc", "members": "", "runs": []})
         observed = float((results.inflows["flag"] == Flag.OBSERVED).where(cells).mean())
-        blocks.append({"stream": stream, "observed": significant(100 * observed, 2), "bars": bars})
+        is_assumed = bool(((results.inflows["factor_flag"] == Flag.ASSUMED) & cells).any())
+        blocks.append(
+            {"stream": stream, "observed": significant(100 * observed, 2), "is_assumed": is_assumed, "bars": bars}
+        )
     return blocks
