@@ -19,6 +19,7 @@ from queue import SimpleQueue
 from typing import IO, Any, Generic, TypeVar
 
 from inventory.limits import cores
+from inventory.start_up import start_quickly
 
 R = TypeVar("R")
 _waiting: ContextVar["subprocess.Popen[bytes] | None"] = ContextVar("waiting", default=None)
@@ -147,7 +148,7 @@ def _serve(modules: Sequence[str]) -> None:
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
-    sys.modules.update(dict.fromkeys(["dask", "distributed"]))  # type: ignore[arg-type]
+    start_quickly()
     for name in modules:
         import_module(name)
     prepare, make_jobs = pickle.loads(inbox.get())

@@ -11,6 +11,7 @@ from inventory.cli.console import progress_bar
 from inventory.cli.letters import print_any_letter, read_any_letter
 from inventory.errors import BalanceError, InputError
 from inventory.progress import showing
+from inventory.start_up import start_quickly
 from inventory.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -39,9 +40,7 @@ def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         # Being told to stop cleans up as Ctrl-C does.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        if not any(word.startswith("--scheduler") for word in sys.argv):
-            # Where dask is installed, xarray spends a second on importing it for nothing.
-            sys.modules.update(dict.fromkeys(["dask", "distributed"]))  # type: ignore[arg-type]
+        start_quickly(needs_dask=any(word.startswith("--scheduler") for word in sys.argv))
         read_any_letter()
     try:
         with showing(progress_bar if sys.stderr.isatty() else None):

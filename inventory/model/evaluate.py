@@ -1,7 +1,6 @@
 """From a plan's rows to waste, parameters and flows. Central values and draws differ only in their lookup."""
 
 from collections.abc import Callable, Sequence
-from functools import reduce
 
 import numpy as np
 
@@ -148,7 +147,10 @@ def _before_split(plan: Plan, lookup: Lookup, dtype: type, errors: Sequence[Erro
     mixes = [composition(plan, own, lookup, dtype, errors) for own in plan.compositions if (own.rows != UNSET).any()]
     # Those without years go first, so that few products span the whole cube.
     terms = sorted([plan.activity.astype(dtype), *factors.values(), *mixes], key=lambda cube: cube.shape[YEAR:CASE])
-    waste = reduce(np.multiply, terms)
+    waste = terms[0].copy()
+    for term in terms[1:]:
+        is_whole = np.broadcast_shapes(waste.shape, term.shape) == waste.shape and waste.dtype == term.dtype
+        waste = np.multiply(waste, term, out=waste if is_whole else None)
     return with_errors(waste, _of("factor", errors), plan.shape[:CASE], factors)
 
 

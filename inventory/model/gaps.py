@@ -85,7 +85,8 @@ class Gap:
         drawn = np.zeros((len(values), len(batch)), np.float32) + self.beside.astype(np.float32)[:, None]
         usual = drawn[:, :1].copy()
         for region in regions:
-            drawn += values[:, region] * self._own(region, seed, batch)
+            own = self._own(region, seed, batch)
+            drawn += np.multiply(own, values[:, region], out=own)
             usual += values[:, region]
         keeps_sum = np.divide(usual, drawn, out=np.ones_like(drawn), where=drawn > 0)
         return keeps_sum if total is None else keeps_sum * total
@@ -108,7 +109,10 @@ class Gap:
     def factors(self, region: int, common: Array | None, seed: int, batch: range) -> Array:
         factors = self._own(region, seed, batch)
         if common is not None:
-            np.multiply(factors, common, out=factors, where=self.follows[:, region, None])
+            alone = np.flatnonzero(~self.follows[:, region])
+            kept = factors[alone]
+            factors *= common
+            factors[alone] = kept
         return factors
 
     def _own(self, region: int, seed: int, batch: range) -> Array:

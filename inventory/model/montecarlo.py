@@ -6,7 +6,7 @@ bit for bit, whatever the chunk size, the number of workers or the machine that 
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from math import ceil
@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from inventory.errors import InputError
+from inventory.limits import cores
 from inventory.model.decay import Array
 from inventory.model.evaluate import evaluate_sparse
 from inventory.model.flows import Flows, check_balance, derive
@@ -132,19 +133,21 @@ def monte_carlo(
     gaps = draw_gaps(plan.gaps, seed, draws, executor)
     pending: deque[Future[_Block]] = deque()
     for part in _blocks(plan, membership):
-        if len(pending) == workers:
-            gather(pending.popleft().result())
+        done = pending.popleft().result() if len(pending) == workers else None
         own = {region: membership[region] for region in part.regions}
         pending.append(executor.submit(_run_block, part, own, gaps.select(part.regions), twins, chunk))
+        if done:
+            gather(done)
     while pending:
         gather(pending.popleft().result())
 
-    for name, cells in parts.items():
+    def of_part(name: str) -> Interval:
         if name in regional:
-            flows = by_part[name].over(count)
-        else:
-            flows = by_component.over(count, np.flatnonzero(cells[:, 0]).tolist())
-        outcome.parts[name] = interval(plan.model, flows, twins)
+            return interval(plan.model, by_part[name].over(count), twins)
+        return interval(plan.model, by_component.over(count, np.flatnonzero(parts[name][:, 0]).tolist()), twins)
+
+    with ThreadPoolExecutor(min(workers, cores())) as threads:
+        outcome.parts = dict(zip(parts, threads.map(of_part, parts), strict=True))
     total = derive(plan.model, by_component.over(count, range(len(plan.components))))
     check_balance(total, tolerance=1e-4)
     outcome.total = {name: values[:, 0, :draws] for name, values in total.items()}

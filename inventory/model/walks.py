@@ -33,12 +33,15 @@ class Walks(NamedTuple):
     def factors(self, region: int, years: slice, seed: int, batch: range) -> Array:
         """What each year's value is multiplied by, by (year, draw). It is exactly one where nothing was filled."""
         filled, count = np.flatnonzero(self.is_filled[years, region]), len(batch)
-        factors = np.ones((years.stop - years.start, count), np.float32)
+        factors = np.empty((years.stop - years.start, count), np.float32)
+        factors[~self.is_filled[years, region]] = 1
         if len(filled):
             at = filled + years.start
             before, after = self.before[at, region], self.after[at, region]
             # The second half of a batch mirrors the first: as good for percentiles, and half of the work.
-            walk = self._walk(region, seed, batch[: (half := -(-count // 2))])
+            half, first = -(-count // 2), min(at[0], before.min())
+            walk = self._walk(region, first, seed, batch[:half])
+            at, before, after = at - first, before - first, after - first
             error = walk[at]
             error -= walk[before]
             # The walk's own straight line between the two years is what filling would have found.
@@ -58,13 +61,16 @@ class Walks(NamedTuple):
         own = np.where(self.after > self.before, back * ahead / np.maximum(back + ahead, 1e-30), back)
         return np.sqrt(((own + self.offsets**2) * self.is_filled)[years].max(axis=0))
 
-    def _walk(self, region: int, seed: int, batch: range) -> Array:
-        """By (year, draw), with the offset as one more year."""
-        sizes = np.append(self.steps[:, region], self.offsets[region])[:, None]
+    def _walk(self, region: int, first: int, seed: int, batch: range) -> Array:
+        """By (year, draw), from `first`, with the offset as one more year.
+
+        Steps are drawn from the end, so that walks of any length agree in the years that they share.
+        """
+        sizes = np.append(self.steps[first:, region], self.offsets[region])[:, None]
         walk = None
         for keys, weights in self.streams:
             if weights[region]:
-                own = _normal(seed, f"gap|{keys[region]}|{batch.start}", (len(sizes), len(batch)))
+                own = _normal(seed, f"gap|{keys[region]}|{batch.start}", (len(sizes), len(batch)))[::-1]
                 own *= (sizes * weights[region]).astype(np.float32)
                 walk = own if walk is None else np.add(walk, own, out=walk)
         assert walk is not None
