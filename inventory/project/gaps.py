@@ -84,8 +84,9 @@ class _MemberGaps:
                 way = recipe.composition == name, self._weighing(name, recipe, position), observed
                 alike.setdefault(way, (recipe, []))[1].append(position)
         kind = series.columns[column].site_type
-        site_type = self.sites.types.index(kind) if kind and len(self.sites.types) > 1 else None
         for recipe, components in alike.values():
+            # Only waste lies in one of the plan's site types. A meter or a driver may name any kind.
+            site_type = self.sites.types.index(kind) if kind and len(self.sites.types) > 1 else None
             is_mix = recipe.composition == name and series.unit.is_share
             yield recipe, Target(scale_of(name), "composition" if is_mix else "factor", components, site_type)
 

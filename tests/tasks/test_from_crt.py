@@ -110,3 +110,12 @@ def test_other_files_and_flags_are_refused(work, books):
     assert "Put --from-crt before" in work.refuses("init", "new", books[0])
     assert "would be overwritten" in work.refuses("init", ".", "--from-crt", books[0])
     assert not (work.path / "new").exists()
+
+
+@pytest.mark.parametrize(
+    ("row", "changes"), [(12, {"C12": 1, "D12": 0.5, "C10": 14, "G12": -0.001, "G10": -0.021}), (14, {"G14": -0.001})]
+)
+def test_gas_from_a_category_of_several_site_types(work, books, row, changes):
+    inventory.init("new", from_crt=edited(books[3], **changes))
+    results = inventory.compute("new", draws=50)
+    assert crt(results, year=2003)["Table5.A"][f"G{row}"].value == pytest.approx(-0.001)
