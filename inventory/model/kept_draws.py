@@ -83,13 +83,17 @@ def holding(plan: Plan, rows: set[int]) -> Plan:
 
 def shared_by_years(plan: Plan, last: int) -> dict[str, bool]:
     """For each uncertain parameter, whether the same draws serve all years up to the position `last`."""
-    # The years of a ramp are rows of their own with one key.
+    # The years of a ramp or of a series are rows of their own with one key.
     keys = {row.key: i for i, row in enumerate(plan.rows) if row.is_uncertain}
-    quantity = np.array([*(keys[row.key] if row.is_uncertain else UNSET for row in plan.rows), UNSET])
+    quantity = np.array([*(keys.get(row.key, UNSET) for row in plan.rows), UNSET])
     shared: dict[str, bool] = {}
     for index in plan.indices():
         cells = quantity[index[:, : last + 1]]
-        changing = set(np.unique(np.where((cells != cells[:, :1]).any(axis=YEAR, keepdims=True), cells, UNSET)))
+        differs = cells != cells.max(axis=YEAR, keepdims=True)
+        if any(index is own for own in plan.parameters.values()):
+            # A parameter has no row where no waste needs it. A factor without one is exactly one.
+            differs &= index[:, : last + 1] != UNSET
+        changing = set(np.unique(np.where(differs.any(axis=YEAR, keepdims=True), cells, UNSET)))
         for i in sorted(set(np.unique(cells).tolist()) - {UNSET}):
             row = plan.rows[i]
             is_shared = i not in changing and "year" not in row.varies_by

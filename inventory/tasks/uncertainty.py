@@ -103,7 +103,7 @@ def uncertainty(
     has_gaps = any(gap.reaches(plan.regions[r]) for gap in plan.gaps for r in request.members)
     table.attrs = request.about | {
         "project": request.project.settings.name,
-        "region_name": request.project.definition.labels.get(request.region, request.region),
+        "region_name": _region_name(request),
         "shared_by_years": [name for name, is_shared in shared.items() if is_shared],
         "not_shared_by_years": [name for name in shared if not shared[name]] + ["filled values"] * has_gaps,
         "warnings": request.findings.warnings,
@@ -131,6 +131,13 @@ def _request(project: PathLike, variable: str, region: str, draws: int | None, s
     code = find_region(region, loaded.definition.labels, loaded.groups, "The project has")
     members = [regions.index(own) for own in (regions if code == TOTAL else loaded.groups.get(code, [code]))]
     return _Request(loaded, central, findings, variable, code, members, draws, seed)
+
+
+def _region_name(request: _Request) -> str:
+    definition = request.project.definition
+    code = definition.regions[0] if len(definition.regions) == 1 else request.region
+    # The host names an included nation.
+    return {**definition.host.project.names.labels, **definition.labels, TOTAL: "all regions"}.get(code, code)
 
 
 def _two_years(years: list[int], base_year: int, year: int | None) -> list[int]:

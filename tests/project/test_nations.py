@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import DEPOSITS, IPCC, Workspace, codes, deposits, table, total
+from support import DEPOSITS, IPCC, Workspace, codes, crt, deposits, table, total
 
 import inventory
 
@@ -153,3 +153,12 @@ def test_two_nations_with_one_factor_in_two_units(nation):
     nation.write("a.toml", 'extend = "b"\n[factors]\nper_head = "t/person"\n[series.people]\nwhere.region = "P"')
     with pytest.raises(inventory.InputError, match="different units"):
         scenario(nation, "per_head,B,,0.2,,", more='[include]\nA = "a.toml"')
+
+
+def test_reporting_tables_call_an_included_nation_by_its_name(work):
+    work.write("b/deposits.csv", deposits(["North", "South"]))
+    work.write("b/inventory.toml", IPCC.replace("parameters.csv", "../parameters.csv") + DEPOSITS)
+    toml = f'{IPCC}regions = "world"\n{DEPOSITS}[include]\nKenya = "b"\n'
+    results = work.compute(toml, deposits=deposits(["Kenya", "Uganda"]))
+    assert crt(results, region="KEN")["Table5.A"]["H3"].value == "Kenya"
+    assert inventory.uncertainty(".", base_year=2002, region="KEN", draws=10).attrs["region_name"] == "Kenya"

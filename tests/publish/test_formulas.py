@@ -128,3 +128,16 @@ def test_refusals(work):
     with pytest.raises(inventory.InputError, match="do not give their carbon_stock"):
         inventory.export(results, "a", format="formulas")
     assert not list(work.path.glob("a.*"))
+
+
+def test_an_assumed_rate_and_a_row_of_a_series_are_shown_as_such(work):
+    inventory.init("new", country="Malta")
+    [path] = inventory.export(inventory.compute("new", draws=0), "a", format="formulas")
+    book = openpyxl.load_workbook(path, data_only=True)
+    # The population is observed, and the waste per head is not.
+    pool = next(sheet for sheet in book if sheet.title.startswith("1 "))
+    assert pool["C6"].value == "How the waste was obtained" and pool.cell(pool.max_row, 3).value == "assumed"
+    headings, *rows = book["Sources"].iter_rows(min_row=2, values_only=True)
+    [row] = [dict(zip(headings, row, strict=True)) for row in rows if row[0] == "recovered_fraction"]
+    assert (row["value"], row["times the series"]) == (1, "recovered_share")
+    assert not [cell for row in book["About"].values for cell in row if "co2_" in str(cell)]

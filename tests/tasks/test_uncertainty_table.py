@@ -126,3 +126,12 @@ def test_refusals(work, flags, words):
     work.project(HEAD + DEPOSITS)
     assert words in work.refuses("uncertainty", ".", "--variable", "carbon_stock", "--out", "u.csv", *flags.split())
     assert not list(work.path.glob("u.*"))
+
+
+def test_one_draw_serves_all_years_though_early_waste_does_not_need_it(work):
+    shares = "share_uncategorised,,,2001,1,,,,\nshare_semi_aerobic,,2002,,1,,,,\n"
+    parameters = f"{ROWS.strip()},series\nk,,,,0.1,,,,\n{shares}recovered_fraction,,,,1,0.8,1.2,uniform,wells\n"
+    toml = f'{IPCC}{DEPOSITS}[series.wells]\nfile = "wells.csv"\nunit = "fraction"\nfill = "hold"\n'
+    found = result(work, parameters, toml, wells="year,value\n2003,0\n2004,0.5\n")
+    assert {"mcf_semi_aerobic", "recovered_fraction"} <= set(found.attrs["shared_by_years"])
+    assert (found.attrs["not_shared_by_years"], found.attrs["region_name"]) == ([], "A")

@@ -63,7 +63,8 @@ def write_crt(results: Results, paths: Mapping[int, Path], region: str) -> None:
 def party(results: Results, region: str) -> str:
     """The name in a table's corner. The total of one region is that region."""
     members = results.members(region)
-    return results.labels[members[0]] if region == TOTAL and len(members) == 1 else results.labels.get(region, region)
+    code = members[0] if region == TOTAL and len(members) == 1 else region
+    return (results.labels | results.record.get("nations", {})).get(code, code)
 
 
 def _reported(results: Results, members: list[str]) -> xr.Dataset:

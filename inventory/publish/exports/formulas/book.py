@@ -30,6 +30,8 @@ _STOCKS = ("decomposable_carbon_stock", "stable_carbon_stock", "carbon_stock")
 def write_formulas(results: Results, path: Path, region: str) -> None:
     code, model = _one_region(results, region), results.model
     split, stored = results.site_types.sel(region=code), results.parameters.sel(region=code)
+    # Tonnage is only as well known as the least certain of its factors.
+    split["flag"] = np.maximum(split["flag"], results.inflows["factor_flag"].sel(region=code))
     has_waste = split["waste_deposited"].any("year").transpose("component", "site_type").to_series()
     if not (pools := has_waste.index[has_waste].tolist()):
         raise InputError(f"{results.labels[code]} has no waste, so there is nothing to calculate. Choose a --region.")
@@ -90,7 +92,7 @@ def _pool_sheet(
         results.years,
     )
     waste = sheet.numbers("Waste deposited, W\n(t)", of_pool(split["waste_deposited"], pool))
-    sheet.words("How the activity was obtained", [Flag(int(flag)).label for flag in of_pool(split["flag"], pool)])
+    sheet.words("How the waste was obtained", [Flag(int(flag)).label for flag in of_pool(split["flag"], pool)])
     return PoolSheet(sheet, results.model, parameters, waste)
 
 
@@ -140,7 +142,7 @@ def _about(page: Page, results: Results, region: str) -> None:
         ("Results", "The sum of the numbered sheets. Its last column shows what your changes did to the run's figure."),
         ("Parameters", "One cell for each period in which a parameter keeps its value. Sources has their origins."),
         ("Numbered sheets", "One for each component and site type, to be read from left to right."),
-        ("Equations", "\n".join(line for line in equations(model) if "co2_emitted" not in line)),
+        ("Equations", "\n".join(line for line in equations(model) if "co2_" not in line)),
         *(("Warning of the run", warning) for warning in record["warnings"]),
     ]
     page.put(0, 0, results.name, TITLE)

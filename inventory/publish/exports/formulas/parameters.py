@@ -87,11 +87,11 @@ def add_sources(book: Any, results: Results, region: str) -> None:
     rows = results.parameter_rows
     rows = rows[[not scope or any(may_hold(own.strip()) for own in scope.split("|")) for scope in rows["region"]]]
     widths = {"parameter": 23, "region": 9, "component": 16, "site_type": 18, "from": 6, "to": 6, "value": 9}
-    widths |= {"low": 8, "high": 8, "unit": 9, "status": 9, "source": 48}
+    widths |= {"low": 8, "high": 8, "series": 17, "unit": 9, "status": 9, "source": 48}
     rows = rows.filter(list(widths))
     page = Page(book, "Sources", [widths[name] for name in rows])
     page.put(0, 0, "Sources: the rows from which the run took its parameters. No formula reads this sheet.", TITLE)
-    page.put_row(1, rows.columns, HEADING)
+    page.put_row(1, ["times the series" if name == "series" else name for name in rows], HEADING)
     page.keep_headings(0, 1)
     for row, values in enumerate(rows.itertuples(index=False), 2):
         page.put_row(row, [None if pd.isna(value) else value for value in values], _LINE)
