@@ -9,6 +9,7 @@ from dataclasses import replace
 from inventory.checks import (
     carbon,
     emission_factor,
+    factor_rows,
     filling,
     gas,
     jumps,
@@ -98,6 +99,7 @@ _OF_SOUND_PLAN = (
     streams.composition_short,
     streams.composition_scale_cancels,
     streams.double_counting,
+    factor_rows.factor_jumps,
     splices.observed_far_from_recipe,
     filling.pattern_dropped,
     filling.gap_error_not_used,

@@ -8,10 +8,12 @@ import numpy as np
 from inventory.checks.instances import gathered, instance, named
 from inventory.checks.series import as_typed
 from inventory.errors import Finding, Instance
+from inventory.inflows.flags import Flag
 from inventory.inflows.series import Series
 from inventory.model.decay import Array
 from inventory.model.recovery import METERED
 from inventory.project.fill import Inflows
+from inventory.project.rows import series_of
 from inventory.tables.language.units import PERSON
 from inventory.tables.names import TOTAL
 from inventory.words import year_spans
@@ -24,10 +26,12 @@ RISE, FALL = 3, 4  # a ban brings a series down faster than anything lifts it
 STEADY = 1.25
 GROWTH = 1.15  # allowed for each year without a value
 NOISE = 4  # a spike or a break is this many times the series' median step
+DRIFT = 1.05  # of a steady series, for each year without a value
+LEVEL = 2  # years that scatter by less are one level, and levels that lie further apart are two
 SEVERAL = 3  # sites that would hardly all close together
 MATTERS = 0.05  # of the region's total, or of one for a share
 
-_ADVICE = {
+ADVICE = {
     "jump": "Statistics seldom change tenfold. Check for a typing error or a change of unit.",
     "spike": f"A year is usually within {SPIKE} times its neighbours. Check for a typing error or a missing row.",
     "series-break": (
@@ -118,7 +122,24 @@ class _Steps:
         is_first = self.of_previous(np.isnan(self.before)) & (ratio < 1)
         is_last = np.isnan(self.after) | ((self.after == 0) & (ratio > 1))
         is_between = (was_steady & (stays | is_last)) | (is_first & stays)
-        return ((ratio >= RISE) | (ratio <= 1 / FALL)) & is_between & self.stands_out
+        return ((ratio >= RISE) | (ratio <= 1 / FALL)) & (is_between | self._changes_level()) & self.stands_out
+
+    def _changes_level(self) -> Array:
+        """For a series that scatters too much to be steady: three years against the three before."""
+        now = np.stack([self.values, later(self.values), later(later(self.values))])
+        then = np.stack([earlier(earlier(earlier(own))) for own in now])
+        (low, high), (was_low, was_high) = ((own.min(axis=0), own.max(axis=0)) for own in (now, then))
+        # A ban goes on falling.
+        has_fallen = (LEVEL * high < was_low) & ((now[1] > now[0]) | (now[2] > now[1]))
+        return (high < LEVEL * low) & (was_high < LEVEL * was_low) & ((low > LEVEL * was_high) | has_fallen)
+
+    def breaks_across_gaps(self) -> Array:
+        """In a survey of every other year, say. A ban may halve the waste in each year that is missing."""
+        missing = np.minimum(self.years_back, 100) - 1
+        is_calm = np.abs(np.log(self.ratio)) < np.log(STEADY * DRIFT**missing)
+        is_between = self.of_previous(is_calm) & (self.of_next(is_calm) | np.isnan(self.after))
+        is_large = (self.ratio >= RISE * GROWTH**missing) | (self.ratio <= 1 / (FALL * 2.0**missing))
+        return is_large & is_between & self.stands_out & ((missing > 0) | (self.of_previous(missing > 0)))
 
 
 def jumps_and_breaks(name: str, own: Inflows) -> Iterator[Finding]:
@@ -127,7 +148,10 @@ def jumps_and_breaks(name: str, own: Inflows) -> Iterator[Finding]:
         return
     typed = _Steps(series.values)
     judged = np.append(own.kept, True) & ~_is_moved(series, own, typed)
-    jumps = typed.jumps() & judged
+    # Waste may move to another site type all at once.
+    uses = parameters_from(name, own)
+    may_step = any(use.startswith("share_") for use in uses)
+    jumps = typed.jumps() & judged & (not may_step)
     yield from _gathered("jump", series, own, typed, jumps)
 
     filled = own.statistics.filled.get(name, series)
@@ -136,20 +160,33 @@ def jumps_and_breaks(name: str, own: Inflows) -> Iterator[Finding]:
     judged &= ~jumps & ~typed.of_previous(jumps) & _matters(series, whole.values, typed)
     spikes = typed.spikes() & judged & ~typed.of_next(jumps)
     # `recovery-stops` judges a year without gas.
-    spikes &= (series.values > 0) | (name not in METERED)
+    spikes &= (series.values > 0) | (name not in METERED and "recovered_fraction" not in uses)
     yield from _gathered("spike", series, own, typed, spikes)
 
-    breaks = whole.breaks() & np.append(own.kept, True) & _matters(series, whole.values, whole)
-    breaks &= ~(jumps | spikes | earlier(jumps | spikes, False) | _is_moved(series, own, whole))
-    # The regions that share a total break with it.
-    breaks[:, :, :-1] &= ~breaks[:, :, -1:] | ~np.isnan(series.values[:, :, :-1])
-    if name in METERED:
-        # New wells lift the gas at once, and `recovery-stops` judges its end.
-        breaks &= (whole.ratio < 1) | np.isnan(whole.after)
-    elif series.unit.is_amount:
-        # A ban takes one kind of waste away, and leaves the others.
-        breaks &= (whole.ratio > 1) | (step(np.nansum(whole.values, axis=1, keepdims=True)) <= 1 / RISE)
-    yield from _gathered("series-break", series, own, whole, breaks)
+    if may_step:
+        return
+    found: list[Instance] = []
+    seen = jumps | spikes | earlier(jumps | spikes, False)
+    for steps, breaks in ((typed, typed.breaks_across_gaps()), (whole, whole.breaks())):
+        breaks &= np.append(own.kept, True) & _matters(series, whole.values, steps)
+        breaks &= ~(seen | _is_moved(series, own, steps))
+        # The regions that share a total break with it.
+        breaks[:, :, :-1] &= ~breaks[:, :, -1:] | ~np.isnan(series.values[:, :, :-1])
+        if name in METERED or "recovered_fraction" in uses:
+            # New wells lift the gas at once, and `recovery-stops` judges its end.
+            breaks &= (steps.ratio < 1) | np.isnan(steps.after)
+        elif series.unit.is_amount:
+            # A ban takes one kind of waste away, and leaves the others.
+            now, then = (np.nansum(cube, axis=1, keepdims=True) for cube in (steps.values, steps.before))
+            breaks &= (steps.ratio > 1) | (now <= then / RISE)
+        found += _instances("series-break", series, own, steps, breaks)
+        seen |= breaks | (steps.of_next(breaks) & np.isnan(steps.values))
+    yield from gathered("series-break", found, ADVICE["series-break"])
+
+
+def parameters_from(name: str, own: Inflows) -> set[str]:
+    """Those whose rows take their values from a series."""
+    return {scoped.row.parameter for scoped in own.member.rows if scoped.row.series and series_of(scoped.row) == name}
 
 
 def table_ends_early(name: str, own: Inflows) -> Iterator[Finding]:
@@ -158,8 +195,8 @@ def table_ends_early(name: str, own: Inflows) -> Iterator[Finding]:
     if series is None or all(recipe.activity != name for recipe in own.member.inputs.recipes):
         return
     in_run = np.isin(series.years, own.years)
-    years, sums = own.years, series.values[in_run, :, :-1].sum(axis=1)
-    is_absent = (series.rows[in_run, :, :-1] == 0).all(axis=1) & (sums == 0)
+    years, sums = own.years, own.statistics.filled.get(name, series).values[in_run, :, :-1].sum(axis=1)
+    is_absent = is_silent_zero(name, own)[in_run, :, :-1].all(axis=1)
     is_past = np.logical_and.accumulate(is_absent[::-1])[::-1]
     ends = is_past & earlier(is_steady(step(sums)) & (sums > sums.max(axis=0) / FALL), False) & own.kept
     if not settings.regions:
@@ -167,12 +204,19 @@ def table_ends_early(name: str, own: Inflows) -> Iterator[Finding]:
     found = []
     for y, r in np.argwhere(ends).tolist():
         words = (
-            f"{named(series.regions[r], own.member.project.names.labels)} has no rows for {year_spans(years[y:])}, "
+            f"{named(series.regions[r], own.member.project.names.labels)} has no values for {year_spans(years[y:])}, "
             f"which count as zero, after {_amount(sums[y - 1, r])} {series.unit.base} in {years[y - 1]}"
         )
         found.append(instance(series.place, words, [series.regions[r]], years[y:]))
     advice = "Landfilling seldom ends everywhere at once. Add the years, or write NO if nothing was deposited."
     yield from gathered("series-break", found, advice)
+
+
+def is_silent_zero(name: str, own: Inflows) -> Array:
+    """The cells of a series that are zero only because nothing is written there."""
+    given = own.statistics.given[name]
+    filled = own.statistics.filled.get(name, given)
+    return (filled.values == 0) & (filled.flags == Flag.DECLARED_ZERO) & ((given.rows == 0) | np.isnan(given.values))
 
 
 def _matters(series: Series, values: Array, steps: _Steps) -> Array:
@@ -193,14 +237,19 @@ def _is_moved(series: Series, own: Inflows, steps: _Steps) -> Array:
         sums = np.stack([values[:, series.columns_of(own.component)].sum(axis=1) for own in series.columns], axis=1)
     else:
         return np.zeros(values.shape, bool)
-    return np.abs(sums - earlier(sums)) < np.abs(values - earlier(values)) / 2
+    then = np.maximum(np.arange(len(values))[:, None, None] - steps.years_back, 0)
+    before, sums_before = (np.take_along_axis(np.broadcast_to(own, values.shape), then, 0) for own in (values, sums))
+    return np.abs(sums - sums_before) < np.abs(values - before) / 2
 
 
 def _gathered(code: str, series: Series, own: Inflows, steps: _Steps, cells: Array) -> Iterator[Finding]:
+    return gathered(code, _instances(code, series, own, steps, cells), ADVICE[code])
+
+
+def _instances(code: str, series: Series, own: Inflows, steps: _Steps, cells: Array) -> Iterator[Instance]:
     found = np.argwhere(cells)
     worst_first = np.argsort(-np.nan_to_num(np.abs(np.log(steps.ratio[cells])), nan=np.inf), kind="stable")
-    instances = (_instance(code, series, own, steps, tuple(cell)) for cell in found[worst_first].tolist())
-    return gathered(code, instances, _ADVICE[code])
+    return (_instance(code, series, own, steps, tuple(cell)) for cell in found[worst_first].tolist())
 
 
 def _instance(code: str, series: Series, own: Inflows, steps: _Steps, cell: tuple[int, ...]) -> Instance:
@@ -216,7 +265,7 @@ def _instance(code: str, series: Series, own: Inflows, steps: _Steps, cell: tupl
         then = "the year before" if since == year - 1 else f"that in {since}"
         words = f"{times(steps.ratio[cell])} {then}, {value}{unit} after {before}"
         words += ", where `fill` gives one of the two" * bool(
-            np.isnan(series.values[y - 1 : y + 1, column, r]).any() and code != "jump"
+            np.isnan(series.values[[y - steps.years_back[cell], y], column, r]).any() and code != "jump"
         )
     regions = [region, *series.regions] if region == TOTAL and len(series.regions) == 1 else [region]
     return instance(series.at(y, column, r), f"{who} in {year} is {words}", regions, [year])

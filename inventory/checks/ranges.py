@@ -21,6 +21,7 @@ from inventory.tables.names import DATA
 from inventory.words import listing
 
 _ROUNDING = 1e-9
+WIDER = 2  # an assumption: the top of a row's range may be this many times the limit of a value
 _SLIPS = {
     "k": "Check that it is a rate per year in the field, and not a half-life, a per cent or a laboratory's rate.",
     "doc": "Check that it is a fraction of the wet mass, without fossil carbon.",
@@ -55,6 +56,7 @@ def parameter_unusual(project: Project, central: Central) -> Iterator[Finding]:
     kinds, kind_of = np.unique(project.waste_types, return_inverse=True)
     kind_of = kind_of.reshape(project.waste_types.shape)
     found: dict[tuple[str, Range], list[Instance]] = defaultdict(list)
+    tops = np.array([*(row.high or 0 for row in plan.rows), 0])
     for name, index in plan.parameters.items():
         base = name.partition("_")[0] if name.startswith(("k_", "mcf_")) else name
         if base not in _ranges():
@@ -64,6 +66,7 @@ def parameter_unusual(project: Project, central: Central) -> Iterator[Finding]:
         low, high = np.array([own[:2] for own in ranges]).T[:, kind_of]
         values = plan.values[index]
         is_outside = (index != UNSET) & ((values < low - _ROUNDING) | (values > high + _ROUNDING))
+        is_outside |= tops[index] > WIDER * high + _ROUNDING
         if not is_outside.any():
             continue
         matters, index = _where_it_matters(base, plan, central), np.broadcast_to(index, plan.shape)
@@ -72,7 +75,7 @@ def parameter_unusual(project: Project, central: Central) -> Iterator[Finding]:
         for cells in cells_by_place(plan, index, matters & np.isin(index, rows)):
             covered = {ranges[kind] for kind in np.unique(kind_of[cells["component"], cells["region"]])}
             widest = max(sorted(covered), key=lambda own: own.high - own.low)
-            found[base, widest].append(_instance(project, name, cells))
+            found[base, widest].append(_instance(project, name, cells, widest))
     for (name, own), instances in found.items():
         advice = f"Usual is {own.usual}, and values outside {own.low:g} to {own.high:g} are reported. "
         yield from gathered("parameter-unusual", instances, advice + _SLIPS.get(name, "Check it against its source."))
@@ -104,10 +107,12 @@ def cells_by_place(plan: Plan, index: Array, cells: Array) -> Iterator[pd.DataFr
     return (own for _, own in frame.groupby(frame["row"].map(places), sort=False))
 
 
-def _instance(project: Project, name: str, cells: pd.DataFrame) -> Instance:
+def _instance(project: Project, name: str, cells: pd.DataFrame, limits: Range) -> Instance:
     plan, row = project.plan, project.plan.rows[cells["row"].iloc[0]]
     values = plan.values[cells["row"]]
     value = f"{values.min():g}" + f" to {values.max():g}" * bool(values.max() > values.min())
+    top = max(plan.rows[i].high or 0 for i in cells["row"].unique())
+    value += f", with a range up to {top:g}," * (top > WIDER * limits.high)
     regions = [plan.regions[r] for r in np.unique(cells["region"])]
     words = f"{name} is {value} for {listing((plan.components[c] for c in np.unique(cells['component'])), 3)}"
     words += f" in {listing(regions, 3)}" * bool(row.region)

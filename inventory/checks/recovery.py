@@ -1,14 +1,14 @@
 """Recovery that is possible but unlikely: nearly all the gas, next to none, or none from one year on."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from inventory.checks.gas import by_region, meters_against_generation, place_of_meters
 from inventory.checks.instances import gathered, instance, named
-from inventory.checks.jumps import earlier
+from inventory.checks.jumps import earlier, is_silent_zero, parameters_from
 from inventory.errors import Finding, Instance
-from inventory.inflows.flags import Flag
 from inventory.model.central import Central
 from inventory.model.decay import Array
 from inventory.model.recovery import METERED, part_of
@@ -61,33 +61,38 @@ def recovery_stops(project: Project, central: Central) -> Iterator[Finding]:
     generated = central.variables["ch4_generated"].sum(axis=1)
     usual = "Gas is usually recovered for decades, and without it emissions rise at once."
     advice = f"{usual} Add the years, or write NO if none was recovered."
-    yield from gathered("recovery-stops", _meters_that_stop(project, recovered, generated), advice)
+    yield from gathered("recovery-stops", _series_that_stop(project, recovered, generated), advice)
     advice = f"{usual} Extend the row, or add one of 0 if none was recovered."
     yield from gathered("recovery-stops", _rows_that_stop(project, central, recovered), advice)
 
 
 def _stops(tonnes: Array, is_silent: Array, recovered: Array) -> Iterator[tuple[int, int, Array]]:
     """The region, the first year and all the years of each silence that no other meter or row makes up for."""
-    lost = earlier(tonnes, 0) * is_silent
-    is_felt = (lost > TAPERED * tonnes.max(axis=0)) & (earlier(recovered, 0) - recovered > lost / 2)
+    lost, before = earlier(tonnes, 0) * is_silent, earlier(recovered, 0)
+    # The steady growth of another table takes nothing over.
+    growth = before - earlier(before, 0)
+    expected = before + np.clip(growth, 0, np.maximum(earlier(growth, 0), 0))
+    is_felt = (lost > TAPERED * tonnes.max(axis=0)) & (expected - recovered > lost / 2)
     for y, r in np.argwhere(is_felt).tolist():
         yield r, y, y + np.flatnonzero(np.logical_and.accumulate(is_silent[y:, r]))
 
 
-def _meters_that_stop(project: Project, recovered: Array, generated: Array) -> Iterator[Instance]:
+def _series_that_stop(project: Project, recovered: Array, generated: Array) -> Iterator[Instance]:
+    """Meters, and the series from which a recovered_fraction comes."""
     plan = project.plan
     for own in project.members:
         years, kept = own.inflows.years, own.inflows.kept
-        for series in filter(None, map(own.inflows.statistics.filled.get, METERED)):
+        taken, made = (cube[-len(years) :, own.regions] for cube in (recovered, generated))
+        for name, series in own.inflows.statistics.filled.items():
+            is_share = "recovered_fraction" in parameters_from(name, own.inflows)
+            if name not in METERED and not is_share:
+                continue
+            silent_cells = replace(series, flags=is_silent_zero(name, own.inflows))
             for column in range(len(series.columns)):
-                tonnes, flags = (cube[:, kept] for cube in series.by_region(column, years, spread=False))
-                rows = series.rows[np.isin(series.years, years), column]
-                has_row = (rows[:, :-1] | rows[:, -1:] * (len(series.regions) == 1))[:, kept] > 0
-                is_silent = (tonnes == 0) & (flags == Flag.DECLARED_ZERO) & ~has_row
-                tonnes = tonnes * 365.25 ** -series.unit.power(DAY)
-                for r, y, silent in _stops(tonnes, is_silent, recovered[-len(years) :, own.regions]):
-                    region = plan.regions[own.regions[r]]
-                    share = part_of(tonnes[y - 1, r], generated[y - 1 - len(years), own.regions[r]])
+                values, is_silent = (cube[:, kept] for cube in silent_cells.by_region(column, years, spread=is_share))
+                tonnes = np.nan_to_num(values) * (made if is_share else 365.25 ** -series.unit.power(DAY))
+                for r, y, silent in _stops(tonnes, is_silent, taken):
+                    region, share = plan.regions[own.regions[r]], part_of(tonnes[y - 1, r], made[y - 1, r])
                     words = (
                         f"the recovered gas of {named(region, project.definition.labels)} has no value in "
                         f"{year_spans(years[silent])} and counts as zero, after {significant(tonnes[y - 1, r])} t in "

@@ -71,6 +71,7 @@ CLEAN = {
     "is shut for three years": scaled(dict.fromkeys([2000, 2001, 2002])),
     "a ban": scaled({2004: 0.7, 2005: 0.3, 2006: 0.06, 2007: 0.02}, 0.01),
     "takes a closed site's waste": scaled({2000: 2.2}, 2.2),
+    "scatters": lambda y: 1e3 * [1, 1.4, 0.9, 1.3, 1.7][y % 5],
     "is erratic throughout": lambda y: 1e3 * [1, 3, 1, 0.5, 1.6][y % 5],
 }
 
@@ -80,12 +81,23 @@ def test_real_variation_is_quiet(work, name):
     assert warnings(run(work, yearly(CLEAN[name]))) == []
 
 
+@pytest.mark.parametrize("factor", [5, 0.15])
+def test_a_break_in_a_series_that_scatters(work, factor):
+    deposits = yearly(lambda y: 1e3 * [1, 1.3, 1.1, 1.2, 1, 1.1][y % 6] * (factor if y > 1998 else 1))
+    assert warnings(run(work, deposits)) == [("series-break", [1999])]
+
+
 @pytest.mark.parametrize(
     ("values", "expected"),
     [
         ({1971: 0, 1980: 1e3, 2000: 9e4, 2010: 2e4, 2020: 500}, []),
         ({1990: 100, 1995: 110, 2000: 600, 2005: 125, 2010: 130}, [("spike", [2000])]),
         ({1990: 1e5, 2000: 1.2e5, 2010: 130}, [("jump", [2010])]),
+        ({2010: 100, 2012: 104, 2014: 550, 2016: 560, 2018: 570}, [("series-break", [2014])]),
+        ({2005: 100, 2010: 110, 2015: 125, 2020: 1300}, [("series-break", [2020])]),
+        ({2014: 1000, 2016: 1040, 2018: 1050, 2020: 106}, [("series-break", [2020])]),
+        ({2000: 1000, 2005: 1040, 2010: 105, 2015: 100}, []),
+        ({1971: 100, 1980: 120, 2000: 900, 2010: 1000}, []),
     ],
 )
 def test_a_table_with_only_some_years(work, values, expected):
@@ -95,9 +107,10 @@ def test_a_table_with_only_some_years(work, values, expected):
 @pytest.mark.parametrize(
     ("regions", "head", "is_early"), [("A", "", False), ("ABC", "", True), (["Malta"], 'regions = "world"\n', True)]
 )
-def test_deposits_that_end_a_year_early(work, regions, head, is_early):
+@pytest.mark.parametrize("fill", [ZERO, 'fill = "zero"\n'])
+def test_deposits_that_end_a_year_early(work, regions, head, is_early, fill):
     deposits = table("region,year,value", [(region, y, steady(y)) for region in regions for y in YEARS[:-1]])
-    assert warnings(run(work, deposits, head=head)) == [("series-break", [2020])] * is_early
+    assert warnings(run(work, deposits, fill=fill, head=head)) == [("series-break", [2020])] * is_early
 
 
 def test_assumed_values_in_another_unit_break_with_the_table(work):
@@ -210,11 +223,69 @@ def gas(first, *tonnes):
             [("recovery-stops", [2019, 2020])],
         ),
         ({"flared": gas(2014, 2000, 2000, 2000, None, 2000, 2000, 2000)}, [("recovery-stops", [2017])]),
+        (
+            {"flared": gas(2016, 200, 200, 200, 200), "energy": gas(2016, 2000, 2150, 2300, 2450, 2600)},
+            [("recovery-stops", [2020])],
+        ),
+        ({"flared": gas(2016, 800, 600, 400, 200), "energy": gas(2016, 2000, 2200, 2400, 2600, 2800)}, []),
         ({"flared": gas(2016, 2000, 2000, 400, 2000, 2000)}, [("spike", [2018])]),
     ],
 )
 def test_metered_gas(work, meters, expected):
     assert warnings(run(work, rows=SITE, **meters)) == expected
+
+
+@pytest.mark.parametrize(("last", "is_silent"), [("", True), ("NE", True), ("NO", False)])
+def test_gas_that_is_not_estimated_in_the_last_year(work, last, is_silent):
+    toml = f'{HEAD}{DEPOSITS}{HOLD}[recovery.flared]\nfile = "gas.csv"\nunit = "t"\nfill = "zero"\n'
+    tables = {"deposits": yearly(steady), "gas": yearly(gas(2017, 2000, 2000, 2000, last).get)}
+    assert warnings(work.compute(toml, parameters=ROWS + SITE, **tables)) == [("recovery-stops", [2020])] * is_silent
+
+
+@pytest.mark.parametrize(
+    ("rows", "share", "expected"),
+    [
+        ("recovered_fraction,s", lambda y: 0.5 if y < 2020 else None, [("recovery-stops", [2020])]),
+        ("recovered_fraction,s", lambda y: 0.5 if y < 2020 else 0, []),
+        ("recovered_fraction,s", lambda y: 0.1 if y < 2000 else 0.5, []),
+        ("share_managed_anaerobic,s\nshare_unmanaged_deep,1 - s", lambda y: 0.1 if y < 2000 else 0.9, []),
+        (
+            "share_managed_anaerobic,s\nshare_unmanaged_deep,1 - s",
+            lambda y: 0.09 if y == 2000 else 0.9,
+            [("spike", [2000])],
+        ),
+    ],
+)
+def test_a_series_is_judged_as_the_parameter_that_it_gives(work, rows, share, expected):
+    toml = f'{HEAD}{DEPOSITS}{HOLD}[series.s]\nfile = "s.csv"\nunit = "fraction"\n{ZERO}'
+    rows = "parameter,series,value\n" + "".join(f"{row},1\n" for row in rows.splitlines())
+    assert warnings(work.compute(toml, deposits=yearly(steady), parameters=rows, s=yearly(share))) == expected
+
+
+@pytest.mark.parametrize(
+    ("row", "expected"),
+    [
+        ("rate,,2000,2000,40", [("spike", [2000])]),
+        ("rate,,2000,,40", [("jump", [2000])]),
+        ("share,,2000,2000,0.08", [("spike", [2000])]),
+        ("population_scale,,2000,2000,5", [("spike", [2000])]),
+        ("share,,2000,,0.05", []),
+        ("population_scale,,2000,,0.1", []),
+    ],
+)
+def test_factors_that_change_in_time(work, row, expected):
+    toml = f'{HEAD}[streams.town]\nactivity = "population"\nfactors = ["rate", "share"]\ncomponents = ["bulk"]\n'
+    toml += f'[series.population]\nfile = "people.csv"\nunit = "persons"\n{HOLD}'
+    toml += '[factors]\nshare = "fraction"\nrate = "kg/person"\n'
+    rows = f"{ROWS}share,,,,0.8,\nrate,,,,400,\n{row},\n"
+    assert warnings(work.compute(toml, parameters=rows, people=yearly({2000: 5e4}.get))) == expected
+
+
+@pytest.mark.parametrize(("high", "is_unusual"), [(0.8, False), (7.7, True)])
+def test_the_top_of_a_range(work, high, is_unusual):
+    rows = f"parameter,value,low,high\nk,0.09,0.05,{high}\n"
+    found = work.compute(HEAD + DEPOSITS, deposits=yearly(steady), parameters=rows).record["warnings"]
+    assert ["k is 0.09, with a range up to 7.7, for bulk" in own for own in found] == [True] * is_unusual
 
 
 @pytest.mark.parametrize(
