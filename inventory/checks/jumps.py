@@ -196,7 +196,7 @@ def table_ends_early(name: str, own: Inflows) -> Iterator[Finding]:
         return
     in_run = np.isin(series.years, own.years)
     years, sums = own.years, own.statistics.filled.get(name, series).values[in_run, :, :-1].sum(axis=1)
-    is_absent = is_silent_zero(name, own)[in_run, :, :-1].all(axis=1)
+    is_absent: Array = np.logical_and.reduce(is_silent_zero(name, own)[in_run, :, :-1], axis=1)
     is_past = np.logical_and.accumulate(is_absent[::-1])[::-1]
     ends = is_past & earlier(is_steady(step(sums)) & (sums > sums.max(axis=0) / FALL), False) & own.kept
     if not settings.regions:

@@ -50,7 +50,9 @@ def attribute(old: Run, new: Run, sites: SiteAxis, variables: list[str]) -> dict
         found = derive(model, simulate(model, waste, p, sites))
         if CO2E in variables:
             found[CO2E] = found["ch4_emitted"] * (new if "GWP" in switched else old).gwp
-        return {name: found[name].sum(axis=(SITE_TYPE, COMPONENT)) for name in variables}
+        # A variable that is zero throughout comes without its regions.
+        shape = found["carbon_stock"].shape
+        return {name: np.broadcast_to(found[name], shape).sum(axis=(SITE_TYPE, COMPONENT)) for name in variables}
 
     parts: dict[str, dict[str, Array]] = {cause: {} for cause in causes}
     start = result([])

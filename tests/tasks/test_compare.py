@@ -115,3 +115,14 @@ def test_refusals(work, submissions):
         with pytest.raises(inventory.InputError, match=words):
             inventory.compare(*runs, **options)
     assert not list(work.path.glob("t.*"))
+
+
+@pytest.mark.parametrize("variable", ["ch4_recovered", "co2_from_recovery", "carbon_lost_aerobic"])
+def test_a_variable_that_is_zero_in_all_regions(work, variable):
+    rows = "parameter,value\nk,0.1\nmcf,1\n"
+    old, new = (
+        work.compute(IPCC + DEPOSITS, deposits=deposits("AB", value=lambda year, n=n: n), parameters=rows)
+        for n in (1, 2)
+    )
+    found = inventory.compare(old, new, variables=[variable])
+    assert len(found) == 15 and not found[["old", "new", "activity data"]].any(axis=None)
