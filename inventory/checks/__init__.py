@@ -9,6 +9,7 @@ from dataclasses import replace
 from inventory.checks import (
     carbon,
     emission_factor,
+    factor_rows,
     filling,
     gas,
     jumps,
@@ -104,6 +105,7 @@ _OF_SOUND_PLAN = (
     streams.composition_short,
     streams.composition_scale_cancels,
     streams.double_counting,
+    factor_rows.factor_jumps,
     splices.observed_far_from_recipe,
     splices.observed_lone_zero,
     splices.scenario_cancelled,
