@@ -58,11 +58,12 @@ def share_out(
     make_jobs: Callable[[], Sequence[Callable[[], R]]],
     prepare: Callable[[], None] | None,
     advance: Callable[[int], None],
+    own_work: Callable[[], None],
 ) -> list[R]:
     """The result of each job, in their order, in which they are also begun.
 
     An assistant that is standing by is sent `prepare` and `make_jobs`, calls them, and then takes jobs too.
-    Without `prepare` it is sent away.
+    Without `prepare` it is sent away. The caller does `own_work` before any job.
     """
     sharing = _Sharing(make_jobs(), advance)
     with ExitStack() as stack:
@@ -75,6 +76,7 @@ def share_out(
             thread.start()
             stack.callback(thread.join)
             stack.callback(process.kill)
+        own_work()
         sharing.by_caller()
         with sharing.lent:
             sharing.by_caller()

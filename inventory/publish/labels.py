@@ -11,6 +11,7 @@ from matplotlib.patheffects import withStroke
 from inventory.model.decay import Array
 from inventory.publish.colour_scale import is_dark
 from inventory.publish.fonts import families
+from inventory.publish.haloed import Haloed
 from inventory.publish.style import INK
 
 MOST_LABELS = 45
@@ -91,9 +92,8 @@ def place_labels(axes: Axes, labels: Mapping[str, Label], size: float) -> list[s
         largest = max(shapely.get_parts(shapes[code]), key=lambda part: part.area)
         anchor = shapely.maximum_inscribed_circle(largest, 0.3) if largest.area else largest
         anchors[code] = shapely.get_coordinates(anchor)[0]
-        texts[code] = axes.text(0, 0, label.text, size=size, family=families(), ha="center", va="center")
-        texts[code].set(linespacing=1, in_layout=False)
-        sizes[code] = np.array(texts[code].get_window_extent().size) / pixels + 1.5
+        texts[code] = Haloed(label.text, size, families())
+        sizes[code] = texts[code].points + 1.5
     page = _Page(shapely.box(*np.divide(axes.bbox.extents, pixels)), list(shapes.values()))
     tiny = {code for code in labels if shapes[code].area < 0.75 * sizes[code].prod()}
     # Labels stay off the regions that are too small to hold their own.
@@ -101,13 +101,13 @@ def place_labels(axes: Axes, labels: Mapping[str, Label], size: float) -> list[s
     covered = []
     for code in sorted(labels, key=lambda code: (code not in tiny, shapes[code].area)):
         if (place := page.best_place(shapes[code], anchors[code], sizes[code], code in tiny)) is None:
-            texts[code].remove()
             continue
         page.boxes.append(place.box)
         covered.append(shapely.transform(place.box.buffer(-2).buffer(2, quad_segs=3), to_data))
         ground = labels[code].fill if place.leader is None else "white"
-        halo = withStroke(linewidth=1.3 if place.leader is None else 2.2, foreground=ground)
-        texts[code].set(position=to_data(place.centre), color="white" if is_dark(ground) else INK, path_effects=[halo])
+        texts[code].halo = ground, 1.3 if place.leader is None else 2.2
+        texts[code].set(position=to_data(place.centre), color="white" if is_dark(ground) else INK)
+        axes.add_artist(texts[code])
         if place.leader is not None:
             page.leaders.append(place.leader)
             line = to_data(shapely.get_coordinates(place.leader))

@@ -11,6 +11,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.patches import Patch
+from matplotlib.path import Path
 
 from inventory.publish.captions import heading, source_line
 from inventory.publish.colour_scale import NO_DATA, ColourScale, is_dark
@@ -100,7 +101,9 @@ def draw_marks(
         if covered:
             shapes = shapely.difference(shapely.make_valid(shapes, method="structure", keep_collapsed=False), covered)
         tone = _tone(fill, 0.6)
-        _add(axes, [outline(shape) for shape in shapes], facecolor="none", edgecolor=tone, linewidth=0, hatch=hatch)
+        # As one path, since the pattern is made anew for each.
+        joined = Path.make_compound_path(*map(outline, shapes))
+        _add(axes, [joined], facecolor="none", edgecolor=tone, linewidth=0, hatch=hatch)
 
 
 def _tone(fill: str, strength: float) -> tuple[float, ...]:

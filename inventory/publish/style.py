@@ -17,6 +17,7 @@ from matplotlib.text import Text
 from inventory.errors import InputError
 from inventory.publish.fonts import are_all_truetype, families, has_other_fonts, watching_fonts
 from inventory.publish.fonts import printable as printable
+from inventory.publish.png import write_png
 from inventory.results.folder import replacing
 from inventory.tables.files.paths import on_disk
 from inventory.version import __version__
@@ -25,6 +26,7 @@ FORMATS = (".png", ".pdf", ".svg")
 # Paul Tol's muted scheme, which colour-blind readers can tell apart.
 COLOURS = ["#332288", "#88CCEE", "#44AA99", "#DDCC77", "#CC6677", "#117733", "#882255", "#999933", "#AA4499", "#BBBBBB"]
 WIDTH = 7.2  # inches: the width of a journal's page
+DPI = 300
 INK, GREY = "#222222", "#666666"
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -122,7 +124,9 @@ def _save(figure: Figure, paths: list[Path]) -> list[Path]:
         for target in paths:
             # Without a date, the same results give the same bytes.
             undated: Any = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(target.suffix.lower())
-            quick: Any = {"pil_kwargs": {"compress_level": 3}} if target.suffix.lower() == ".png" else {}
-            figure.savefig(folder / target.name, dpi=300, metadata=undated, facecolor="white", **quick)
+            if target.suffix.lower() == ".png":
+                write_png(figure, folder / target.name, DPI)
+            else:
+                figure.savefig(folder / target.name, dpi=DPI, metadata=undated, facecolor="white")
             figure.set_layout_engine(None)
     return paths

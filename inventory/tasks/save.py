@@ -30,7 +30,12 @@ def check_skip(skip: Iterable[str]) -> set[str]:
 
 def ready_to_draw(is_wanted: bool) -> AbstractContextManager[None]:
     """Starts the process that shares the figures. A command does so first, while only one core has work."""
-    modules = ("inventory.publish.figures", "inventory.tasks.grid", "matplotlib.backends.backend_pdf")
+    modules = (
+        "inventory.publish.figures",
+        "inventory.tasks.grid",
+        "matplotlib.backends.backend_pdf",
+        "fontTools.subset",
+    )
     return standing_by(*modules) if is_wanted else nullcontext()
 
 
@@ -48,15 +53,23 @@ def save(results: "Results", out: "PathLike", *, skip: Iterable[str] = (), stric
     skipped, record = check_skip(skip), results.record
     findings, acceptances = Findings(), Acceptances.from_record(record.get("acceptances", []))
     findings.review = acceptances.review
+    has_grid, explorer = "grids" not in skipped and _has_places(results), dict[str, object]()
+
+    def write_numbers() -> None:
+        with step("Writing tables"):
+            write_data(results, folder)
+        if "report" not in skipped:
+            from inventory.publish.report.explorer import explorer_data
+
+            with step("Preparing the report"):
+                explorer.update(explorer_data(results))
+
     with staging(Path(out), record) as folder:
-        with ready_to_draw("maps" not in skipped and _is_worth_sharing(results)):
-            with step("Writing tables"):
-                write_data(results, folder)
-            has_grid = "grids" not in skipped and _has_places(results)
-            if "maps" not in skipped:
-                findings.extend(_draw(results, folder, has_grid))
-            elif has_grid:
-                findings.extend(_grid(results, folder, maps=False))
+        if "maps" in skipped:
+            write_numbers()
+            findings.extend(_grid(results, folder, maps=False) if has_grid else ())
+        else:
+            findings.extend(_draw(results, folder, has_grid, write_numbers))
         if skipped.isdisjoint(("maps", "grids")):
             findings.extend(acceptances.not_used(findings.as_found(), Stage.SAVING))
         add_warnings(record, findings)
@@ -65,17 +78,12 @@ def save(results: "Results", out: "PathLike", *, skip: Iterable[str] = (), stric
         if "report" not in skipped:
             from inventory.publish.report.page import write_report
 
-            with step("Writing the report"):
-                write_report(results, folder / "report.html")
+            write_report(results, explorer, folder / "report.html")
     return Path(out)
 
 
 def _has_places(results: "Results") -> bool:
     return results.shapes is not None or results.sites is not None
-
-
-def _is_worth_sharing(results: "Results") -> bool:
-    return _has_places(results) and len(results.totals) <= MOST_ROWS_SHARED
 
 
 def _grid(results: "Results", folder: Path, *, maps: bool) -> Iterable[Finding]:
@@ -84,15 +92,16 @@ def _grid(results: "Results", folder: Path, *, maps: bool) -> Iterable[Finding]:
     return default_grid(results, folder / "grids", maps=maps)
 
 
-def _draw(results: "Results", folder: Path, has_grid: bool) -> Iterator[Finding]:
+def _draw(results: "Results", folder: Path, has_grid: bool, meanwhile: Callable[[], None]) -> Iterator[Finding]:
     """The figures, and the grid with its own. Their findings come in one order, whichever process drew them."""
     from inventory.checks.shapes import region_without_shape
     from inventory.publish.fonts import missing_fonts
     from inventory.publish.style import same_setup
 
     jobs = partial(_jobs, results, folder, has_grid)
-    with step("Drawing figures", len(jobs())) as advance:
-        done = share_out(jobs, same_setup() if _is_worth_sharing(results) else None, advance)
+    is_shared = _has_places(results) and len(results.totals) <= MOST_ROWS_SHARED
+    with ready_to_draw(is_shared), step("Drawing figures", len(jobs())) as advance:
+        done = share_out(jobs, same_setup() if is_shared else None, advance, meanwhile)
     yield from (own for found, _ in done for own in found)
     yield from region_without_shape(results)
     yield from missing_fonts({text: lacking for _, lost in done for text, lacking in lost.items()})

@@ -15,7 +15,6 @@ from inventory.model.recovery import part_of
 from inventory.publish.amounts import display, headline
 from inventory.publish.method import equations, timing
 from inventory.publish.report.checks import check_table
-from inventory.publish.report.explorer import explorer_data
 from inventory.publish.report.gaps import gap_tables
 from inventory.publish.report.nations import nation_table
 from inventory.results.references import beside_references, describe
@@ -30,7 +29,7 @@ MOST_SITE_ROWS = 1000  # of the parameter table
 BY_SITE_TYPE = ("waste_deposited", "carbon_stock", "ch4_generated", "ch4_recovered", "ch4_emitted")
 
 
-def write_report(results: Results, path: Path) -> None:
+def write_report(results: Results, explorer: dict[str, Any], path: Path) -> None:
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent, encoding="utf-8"),
         autoescape=True,
@@ -48,7 +47,7 @@ def write_report(results: Results, path: Path) -> None:
         settings=results.record["settings"],
         record=results.record,
         headline=headline(results),
-        data=explorer_data(results),
+        data=explorer,
         references=[_reference(results, row) for row in references if not row["pool"]],
         pools=_pools(results, [row for row in references if row["pool"]]),
         citation=METHODS[results.model.method].citation,
