@@ -63,8 +63,9 @@ def recovery_above_generation(project: Project, central: Central) -> Iterator[Fi
                 words = f"{named(region, project.definition.labels)} by {significant(own)} t{at} in {year_spans(years)}"
                 capped.append(instance(place, words, [region], years)._replace(tonnes=own))
                 continue
+            who = named(region, project.definition.labels) if project.settings.sites else region
             what = (
-                f"{region} recovers more methane than it generates{at} in {year_spans(years)} ({tonnes[y, r]:.6g} t "
+                f"{who} recovers more methane than it generates{at} in {year_spans(years)} ({tonnes[y, r]:.6g} t "
                 f"against {generated[y, r]:.6g} t in {plan.years[y]}). "
                 f"Check the unit{' and the site type' * bool(at)}, and whether the deposits go back far enough. "
                 "To take only what is generated, set cap = true under [recovery]."

@@ -109,7 +109,8 @@ def _odd_rest(years: Array, tonnes: Array, is_spread: Array, is_tabled: Array) -
         return ""
     rate, is_hole = tonnes[is_spread][0], (is_spread & (years > years[is_known][0])).any()
     if rate > RISE * tonnes[is_known].max() or (is_hole and rate < tonnes[is_known].min() / RISE):
-        return f"the waste in place leaves {significant(rate)} t a year for {year_spans(years[is_spread])}, unlike its other years"
+        when = year_spans(years[is_spread])
+        return f"the waste in place leaves {significant(rate)} t a year for {when}, unlike its other years"
     return ""
 
 

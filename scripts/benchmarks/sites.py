@@ -24,9 +24,8 @@ def made_up(folder: Path, count: int) -> Path:
     for n in range(count):
         opened = int(random.triangular(1900, 2000, 2020))
         place = f"{random.uniform(-120, -75):.4f},{random.uniform(30, 48):.4f}"
-        rows.append(
-            f"S{n},R{n * 50 // count},{place},{opened},{opened + random.integers(10, 90)},{10 ** random.uniform(5, 7.5):.0f}"
-        )
+        closed, tonnes = opened + random.integers(10, 90), 10 ** random.uniform(5, 7.5)
+        rows.append(f"S{n},R{n * 50 // count},{place},{opened},{closed},{tonnes:.0f}")
     (folder / "sites.csv").write_text("\n".join(rows))
     (folder / "inventory.toml").write_text(f'{HEAD}file = "sites.csv"\nunit = "t"\nyear = 2022\n')
     return folder
