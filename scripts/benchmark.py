@@ -1,6 +1,6 @@
 """Measure every speed target in one run, and print the table of docs/performance.md: python scripts/benchmark.py
 
-Each peer gets an environment of its own. Needs Linux or macOS, cdo, 6 GB of memory and about nine minutes.
+Each peer gets an environment of its own. Needs Linux or macOS, cdo, 6 GB of memory and about a quarter of an hour.
 """
 
 import json
@@ -18,6 +18,8 @@ from environment import ROOT, peer_python, project_python
 
 JOBS = ROOT / "scripts" / "benchmarks"
 PEERS = {"bonsai": "bonsai-ipcc==0.5.3", "flodym": "flodym==1.1.0", "emiproc": "emiproc==2.10.*"}
+# Each project, whether it writes everything, and its targets of time and of memory.
+RUNS = [("china", True, 30, 1), ("china", False, 12, 1), ("world", False, 80, 2), ("world-history", False, 150, 2)]
 
 
 def process(*command: object) -> tuple[float, float, str]:
@@ -43,36 +45,49 @@ def row(measure: str, value: float, target: float | None, *, least: bool = False
     return holds
 
 
+def summed_peak(*command: object) -> float:
+    """GB over a command and the processes that it starts. Sampling slows it, so this run is not timed."""
+    peak = 0
+    with subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, start_new_session=True) as child:
+        while child.poll() is None:
+            lines = subprocess.check_output(["ps", "-A", "-o", "pgid=", "-o", "rss="], text=True).splitlines()
+            peak = max(peak, sum(int(size) for group, size in map(str.split, lines) if int(group) == child.pid))
+            time.sleep(0.02)
+    return peak / 1e6
+
+
+def of_kernels(peers: dict[str, Path], baseline: float, kernel: float, on_one: float) -> list[bool]:
+    held = [
+        row("Our kernel over the baseline", kernel / baseline, 1.5, detail=f"{kernel:.2f} and {baseline:.2f}"),
+        row("The same on one core", on_one / baseline, 1.5, detail=f"{on_one:.2f}"),
+    ]
+    for name, target in (("bonsai", 2), ("flodym", 300)):
+        seconds, title = job(peers[name], "kernels.py", name), f"{PEERS[name].replace('==', ' ')} over our kernel"
+        held.append(row(title, seconds / kernel, target, least=True, detail=f"{seconds:.3g}"))
+        row("The same on one core", seconds / on_one, None)
+    return held
+
+
+def of_ready_projects(ours: Path, scratch: Path, baseline: float) -> list[bool]:
+    held = []
+    for name, is_whole, most, memory in RUNS:
+        command = [ours, "-m", "inventory", "run", name, "--draws", 10_000, "--out", scratch / name]
+        command += [] if is_whole else ["--skip", "maps,grids,report"]
+        seconds, peak, _ = min(process(*command) for _ in range(5 if name == "china" else 2))
+        title = f"`{name}` {'with' if is_whole else 'without'} maps, grids and report, over the baseline"
+        held.append(row(title, seconds / baseline, most, detail=f"{seconds:.1f}"))
+        held.append(row("Its peak memory, GB", max(peak, summed_peak(*command)) if is_whole else peak, memory))
+    return held
+
+
 def measure(scratch: Path) -> list[bool]:
     ours, peers = project_python(), {name: peer_python(name, requirement) for name, requirement in PEERS.items()}
-    baseline, kernel = job(ours, "kernels.py", "ours")
+    # As pip does for an installed package.
+    process(ours, "-m", "compileall", "-q", ROOT / "inventory")
+    baseline, *kernels = job(ours, "kernels.py", "ours")
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| measure | result | target | seconds |\n|---|---|---|---|")
-    held = [row("Our kernel over the baseline", kernel / baseline, 1.5, detail=f"{kernel:.2f} and {baseline:.2f}")]
-    for name, target in (("bonsai", 2), ("flodym", 300)):
-        seconds = job(peers[name], "kernels.py", name)
-        held.append(
-            row(
-                f"{PEERS[name].replace('==', ' ')} over our kernel",
-                seconds / kernel,
-                target,
-                least=True,
-                detail=f"{seconds:.3g}",
-            )
-        )
-
-    for name, most, memory in (("china", 25, 1), ("world", 300, 2)):
-        flags = ["--draws", 10_000, "--skip", "maps,grids,report", "--out", scratch / name]
-        seconds, peak, _ = min(process(ours, "-m", "inventory", "run", name, *flags) for _ in range(2))
-        held.append(
-            row(
-                f"`{name}` with 10,000 draws, whole process, over the baseline",
-                seconds / baseline,
-                most,
-                detail=f"{seconds:.1f}",
-            )
-        )
-        held.append(row("Its peak memory, GB", peak, memory))
+    held = of_ready_projects(ours, scratch, baseline) + of_kernels(peers, baseline, *kernels)
     for name, (small, large) in job(ours, "inventories.py", "scaling", scratch).items():
         held.append(
             row(f"Ten times the {name}, over the time before", large / small, 12, detail=f"{large:.2f} and {small:.2f}")

@@ -8,6 +8,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+_FROM_WHEELS = ["--only-binary=:all:", "--editable", f"{ROOT}[test]"]
 
 
 def _environment(name: str, requirements: list[str]) -> Path:
@@ -21,7 +22,9 @@ def _environment(name: str, requirements: list[str]) -> Path:
     if not (stamp.exists() and python.exists()):
         print(f"Setting up {name}. This takes a few minutes, once.", file=sys.stderr, flush=True)
         try:
-            venv.create(folder, with_pip=True, clear=not python.exists(), symlinks=os.name != "nt")
+            # One that is there may be of another Python, and must stay so.
+            if not (python.exists() and any(python.parent.glob("pip*"))):
+                venv.create(folder, with_pip=True, clear=True, symlinks=os.name != "nt")
             install = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *requirements]
             subprocess.run(install, check=True, stdout=sys.stderr)
         except (OSError, subprocess.CalledProcessError) as error:
@@ -42,6 +45,18 @@ def link_relatively(environment: Path, checkout: Path) -> None:
 def project_python(extra: str = "") -> Path:
     """Python with this checkout installed, and with one of its extras."""
     return _environment(".venv", ["--editable", f"{ROOT}[{extra}]" if extra else str(ROOT)])
+
+
+def lowest_python() -> Path:
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    bounds = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
+    return _environment(".venv-lowest", [*_FROM_WHEELS, *(bound.replace(">=", "==") for bound in bounds)])
+
+
+def newest_python() -> Path:
+    return _environment(".venv-newest", _FROM_WHEELS)
 
 
 def peer_python(name: str, *requirements: str) -> Path:

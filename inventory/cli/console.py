@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 ProjectArgument = Annotated[
     str,
-    typer.Argument(metavar="PROJECT", help="A folder, an inventory.toml, or a ready project such as china or world."),
+    typer.Argument(
+        metavar="PROJECT", help="A folder, an inventory.toml, or a ready project such as china or world-history."
+    ),
 ]
 ResultsArgument = Annotated[Path, typer.Argument(metavar="RESULTS", help="The folder that a run wrote.")]
 Draws = Annotated[int | None, typer.Option(help="Monte Carlo draws; 0 for none. [default: the project's]")]

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from unittest.mock import patch
 
 import numpy as np
 from timing import fastest
@@ -32,7 +33,9 @@ def ours() -> list[float]:
 
     inflow, k = work(DRAWS)
     check(decay(inflow, k, axis=0).stock, inflow, k)
-    return [fastest(lambda: baseline(inflow, k), 7), fastest(lambda: decay(inflow, k, axis=0), 7)]
+    times = [fastest(lambda: baseline(inflow, k), 7), fastest(lambda: decay(inflow, k, axis=0), 7)]
+    with patch("inventory.model.decay.cores", lambda: 1):
+        return [*times, fastest(lambda: decay(inflow, k, axis=0), 7)]
 
 
 def bonsai() -> float:
