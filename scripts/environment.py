@@ -30,6 +30,8 @@ def _environment(name: str, requirements: list[str]) -> Path:
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(f"Setting up {folder} failed: {error}\nMend what is reported above, and run this again.")
         link_relatively(folder, ROOT)
+        # pip does this for all but a linked checkout.
+        subprocess.run([python, "-m", "compileall", "-q", ROOT / "inventory"], stdout=sys.stderr)
         stamp.touch()
     return python
 

@@ -5,7 +5,12 @@ from hypothesis import HealthCheck, settings
 from support import Workspace
 
 import inventory
+from inventory import assistant
+from inventory.start_up import start_quickly
 
+start_quickly(needs_dask=True)
+# The tests already fill the cores. test_assistant.py, and commands in processes of their own, still share the figures.
+assistant.cores = lambda: 1
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -86,10 +86,11 @@ def test_each_long_step_counts_to_its_end(work):
         steps[title] = [parts, done := []]
         yield done.append
 
-    gridding.run(work)
+    results = gridding.run(work)
+    work.project()
     with showing(bar):
         inventory.save(inventory.compute(".", draws=10), "out")
-        inventory.grid("out", "grid.nc")
+        inventory.grid(results, "grid.nc")
     counted = {title: parts == sum(done) for title, (parts, done) in steps.items() if parts}
     assert counted == dict.fromkeys(["Monte Carlo", "Drawing figures", "Writing the grid"], True)
 

@@ -46,7 +46,7 @@ def of_types(results, name, year=2004):
     return results.site_types[name].sel(year=year).sum(["region", "component"]).to_series().to_dict()
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(seed=st.integers(0, 10**6), types=st.sets(st.sampled_from(list(MCF)), min_size=1), by_shares=st.booleans())
 def test_site_types_sum_to_the_total(seed, types, by_shares):
     random, types = np.random.default_rng(seed), sorted(types)

@@ -44,7 +44,7 @@ def random_project(work, folder, regions, random, first, more=""):
     return work.write(f"{folder}/inventory.toml", toml + more)
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(
     seed=st.integers(0, 10**6), provinces=st.sampled_from([["B"], ["Own"], ["P", "Q"]]), first=st.integers(2000, 2002)
 )

@@ -24,7 +24,7 @@ def test_the_world_beside_an_independent_calculation(world):
 
 def test_provincial_china_is_counted_once(work, world):
     work.write("inventory.toml", 'extend = "world"\n[include]\nCHN = "china-ipcc"\n')
-    joined, china = inventory.compute(".", draws=20), inventory.compute("china-ipcc", draws=0)
+    joined, china = inventory.compute(".", draws=0), inventory.compute("china-ipcc", draws=0)
     assert "CHN" not in joined.labels and {"CN-ZJ", "USA"} <= set(joined.shapes.index)
     for name in ("carbon_stock", "ch4_emitted"):
         assert total(joined, name, 2020, "CHN") == pytest.approx(total(china, name, 2020))

@@ -9,6 +9,7 @@ from support import ROOT, shared, total
 
 import inventory
 from inventory.inflows.flags import Flag
+from inventory.publish.report.page import write_report
 
 ANNEX_YEARS = [1990, 2000, 2010, 2018]
 
@@ -150,7 +151,8 @@ def test_china_by_province_stands_beside_the_world(work, history):
     own = total(china, "ch4_emitted", 2020)
     rest = total(history, "ch4_emitted", 2020) - total(history, "ch4_emitted", 2020, "CHN")
     assert [total(both, "ch4_emitted", 2020, region) for region in ("CHN", "total")] == pytest.approx([own, own + rest])
-    page = (inventory.save(both, "out", skip=["maps", "grids"]) / "report.html").read_text(encoding="utf-8")
+    write_report(both, {"map": None, "sites": None}, work.path / "report.html")
+    page = (work.path / "report.html").read_text(encoding="utf-8")
     section = page.split('id="nations"')[1].split("</section>")[0]
     assert "The figures of China include construction and sludge," in section
     assert f"{100 * own / (own + rest):.2g}%" in section

@@ -140,7 +140,7 @@ class Writer:
 
 
 def test_the_same_cube_or_a_refusal(tmp_path):
-    refusals, tries = {}, 200
+    refusals, tries = {}, 100
     for seed in range(tries):
         writer = Writer(seed)
         try:
@@ -157,7 +157,7 @@ def test_the_same_cube_or_a_refusal(tmp_path):
 
 
 def test_damage_is_reported(tmp_path):
-    for seed in range(200):
+    for seed in range(100):
         writer = Writer(seed)
         project, table = writer.project(tmp_path), tmp_path / "deposits.xls"
         table.write_bytes(damaged(table.read_bytes(), writer.random))

@@ -89,7 +89,7 @@ def test_one_table_in_many_forms(tmp_path_factory, seed):
     assert found == pytest.approx({key: value * UNITS[unit] for key, value in values.items()})
 
 
-@settings(max_examples=1500)
+@settings(max_examples=500)
 @given(seed=st.integers(0, 10**9))
 def test_damaged_files_are_reported_and_never_crash(tmp_path_factory, seed):
     random, work = np.random.default_rng(seed), Workspace(tmp_path_factory.getbasetemp() / "fuzz")

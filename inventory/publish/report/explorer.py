@@ -63,13 +63,14 @@ def _variable(results: Results, name: str, regions: list[str]) -> dict[str, Any]
     classes = classify(
         np.append(cube[:, results.years.index(results.map_years[-1])], [min(cube.min(), 0), cube.max()]) / unit.tonnes
     )
+    numbers = rows[["value", "low", "high"]].to_numpy(float) / unit.tonnes
     series = {
         region: [
-            rounded(own[column].to_numpy() / unit.tonnes, digits)
-            for column, digits in (("value", 7), ("low", 5), ("high", 5))
-            if own[column].notna().all()
+            rounded(own, digits)
+            for own, digits in zip(numbers[at].T, (7, 5, 5), strict=True)
+            if not np.isnan(own).any()
         ]
-        for region, own in rows.groupby("region")
+        for region, at in rows.groupby("region").indices.items()
     }
     return {
         "name": name,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from enum import Enum
+from functools import lru_cache
 from math import isfinite
 
 from inventory import limits
@@ -44,6 +45,7 @@ def without_flag(text: str) -> str:
     return text if text[-1:].isdigit() else _FLAG.sub("", text)
 
 
+@lru_cache(maxsize=2**16)
 def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, float) or any(pattern.fullmatch(_bare(cell)) for pattern in _PATTERNS.values())
 
