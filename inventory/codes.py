@@ -77,6 +77,8 @@ _WARNINGS = {
     # Sites.
     "sites-left-out": "Complete the rows, or accept that the total leaves them out.",
     "site-outside-region": "Check the site's coordinates and its region.",
+    "site-column-unused": "Name the column in `columns` under [sites], or list it under `ignore`.",
+    "site-status-unclear": "Give the site's last year of deposits as its closing year.",
     "waste-before-years": "Start `years` at the first opening.",
     "tonnages-disagree": "Check the site's deposits against its waste in place and its years.",
     "gas-of-one-year": "Give the gas of each year under [recovery].",

@@ -70,6 +70,7 @@ _OF_SERIES = (
 )
 _OF_INFLOWS = (
     sites.waste_before_years,
+    sites.years_before_tonnages,
     sites.tonnages_disagree,
     sites.history_rebuilt,
     sites.gas_of_one_year,

@@ -29,6 +29,10 @@ def of_register(register: Register) -> Iterator[Finding]:
     if remarks := register.remarks.get("site-outside-region"):
         what = f"the coordinates of {_count(len(remarks))} are in no region, or far from the one that is named"
         yield _finding("site-outside-region", register, remarks, what, "Check their signs and their order.")
+    if remarks := register.remarks.get("site-status-unclear"):
+        what = f"the deposits go on at {_count(len(remarks))} that may be closed"
+        advice = "Give the last year of deposits as the closing year, or write the status as open or closed."
+        yield _finding("site-status-unclear", register, remarks, what, advice)
     if remarks := register.remarks.get("site-type-assumed"):
         advice = "Write managed_anaerobic, semi_aerobic or active_aeration, or map your word to one under [names]."
         yield _finding("site-type-assumed", register, remarks, f"the type of {_count(len(remarks))} is vague", advice)
@@ -77,6 +81,25 @@ def waste_before_years(own: Inflows) -> Iterator[Finding]:
         yield _finding("waste-before-years", register, remarks, what, f"Start `years` in {start}.", range(start, first))
 
 
+def years_before_tonnages(own: Inflows) -> Iterator[Finding]:
+    """A site that opened before the run and has no waste in place lacks waste that nothing sizes."""
+    if not (own.histories and (register := own.member.inputs.register)):
+        return
+    years, start = own.histories.years, own.histories.run.start
+    is_unknown = np.isnan(own.histories.history.tonnes[:start]) & (years[:start, None] >= register.column("opened"))
+    if remarks := [
+        Remark(register.sites[r], f"open in {year_spans(years[:start][is_unknown[:, r]])}")
+        for r in np.flatnonzero(is_unknown.any(axis=0))
+    ]:
+        what = (
+            f"an unknown amount of waste at {_count(len(remarks))} came before {own.years[0]}, and is missing from "
+            "the stock and the methane"
+        )
+        first = years[is_unknown.any(axis=1).argmax()]
+        advice = f"Start `years` in {first}, and give the earlier tonnages or the waste in place with its year."
+        yield _finding("waste-before-years", register, remarks, what, advice, range(first, own.years[0]))
+
+
 def tonnages_disagree(own: Inflows) -> Iterator[Finding]:
     """Known tonnages are used as they are, whatever the register says."""
     if not (own.histories and (register := own.member.inputs.register)):
@@ -87,10 +110,13 @@ def tonnages_disagree(own: Inflows) -> Iterator[Finding]:
         if (outside := (tonnes > 0) & ((years < site.opened) | (years > site.closed))).any():
             words = f"tonnages in {year_spans(years[outside])}, when it was not open"
             remarks.append(Remark(site, words, tonnes[outside].sum()))
-        summed = np.nansum(tonnes[years <= site.weighed])
-        miss = 0 if np.isnan(site.weighed) else summed - site.in_place
+        is_dated = not np.isnan(site.weighed)
+        summed = np.nansum(tonnes[~(years > site.weighed)])
+        # An undated waste in place may be older than the last tonnages, so only a shortfall tells.
+        miss = summed - site.in_place if is_dated else min(summed - site.in_place, 0)
         if abs(miss) > AGREEMENT * site.in_place:
-            words = f"{significant(summed)} t to {site.weighed:.0f}, against {significant(site.in_place)} t in place"
+            last = site.weighed if is_dated else years[-1]
+            words = f"{significant(summed)} t to {last:.0f}, against {significant(site.in_place)} t in place"
             if (empty := history.is_spread[:, r]).any():
                 words += f", which leaves nothing for {year_spans(years[empty])}"
             remarks.append(Remark(site, words, abs(miss)))

@@ -21,7 +21,7 @@ from inventory.spatial.boundaries import bundled_shapes
 from inventory.tables.language.site_types import site_kind, site_type_advice
 from inventory.tables.names import TOTAL, Names, fold
 from inventory.tables.observations import Observations
-from inventory.tables.register import RegisterTable, Site
+from inventory.tables.register import RegisterTable, Site, is_open, is_shut
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -70,6 +70,8 @@ def site_names(table: RegisterTable) -> Names:
     names = Names(hint=f"With [sites], tables name the sites of {table.place}.")
     for site in table.sites:
         names.add(site.code, site.name)
+    for code, name in table.unchosen.items():
+        names.add(code, name)
     return names
 
 
@@ -97,6 +99,8 @@ def build_register(
         else:
             sites.append(site)
             remarks["site-years-assumed"] += [Remark(site, words, own) for words in assumed]
+            if words := _unclear_status(site, settings.sites.year or date.today().year):
+                remarks["site-status-unclear"].append(Remark(site, words, own))
     if settings.regions and shapes is None:
         shapes = bundled_shapes(settings.regions)
     sites = _typed(table, _in_regions(table, sites, areas, shapes, remarks, findings), areas, remarks, findings)
@@ -126,18 +130,27 @@ def _with_years(site: Site, written_in: float, stated: int | None) -> tuple[Site
     """The site with the years that its others imply, and each such step in words."""
     assumed = []
     if isnan(site.weighed) and site.in_place > 0:
-        if site.closed <= written_in or (site.is_shut and not isnan(site.closed)):
+        if site.closed <= written_in or (is_shut(site.status) and site.closed <= date.today().year):
             site = site._replace(weighed=site.closed)
             assumed.append("no year of weighing, so its closing year is taken")
         elif stated:
             site = site._replace(weighed=stated)
-    if site.is_shut and isnan(site.closed) and not isnan(site.weighed):
+    if is_shut(site.status) and isnan(site.closed) and not isnan(site.weighed):
         site = site._replace(closed=site.weighed)
         assumed.append("closed with no closing year, so its year of weighing is taken")
     if isnan(site.gas_year) and site.gas > 0:
         site = site._replace(gas_year=written_in)
         assumed.append(f"gas with no year, so {written_in:.0f} is taken")
     return site if site.in_place > 0 else site._replace(in_place=np.nan), assumed
+
+
+def _unclear_status(site: Site, now: float) -> str:
+    """The years decide, so a site may go on taking waste against its status."""
+    if is_shut(site.status) and site.closed > now:
+        return f"'{site.status}', but it closes in {site.closed:.0f}"
+    if isnan(site.closed) and not (is_shut(site.status) or is_open(site.status)):
+        return f"no closing year, and the unknown status '{site.status}'"
+    return ""
 
 
 def _lacks(site: Site, has_tonnages: bool) -> Iterator[str]:

@@ -19,6 +19,7 @@ from inventory.tables.language.numbers import parse_year
 from inventory.tables.language.statements import statement
 from inventory.tables.language.units import DAY, MONTH, conversion, readings
 from inventory.tables.names import fold
+from inventory.tables.parameter_units import unit_factor
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, heading_key, read_table, stated_unit, text_of
 from inventory.words import suggest
@@ -26,7 +27,7 @@ from inventory.words import suggest
 DISTRIBUTIONS = ("normal", "lognormal", "triangular", "uniform")
 COLUMNS = {
     "parameter": ("参数",),
-    "region": ("地区", "省份"),
+    "region": ("site", "地区", "省份"),
     "component": ("组分", "成分"),
     "site_type": ("type_of_site", "场地类型", "填埋场类型"),
     "from": ("起始年份", "起始年"),
@@ -42,7 +43,6 @@ COLUMNS = {
     "source": ("来源",),
     "unit": ("单位",),
 }
-_PER_YEAR = "1/yr 1/year 1/a /yr /year yr1 a1 peryear".split()
 _REMARKS = ("note", "remark", "comment", "备注")
 _DASHED = ("region", "component", "site_type", "from", "to", "distribution", "varies_by", "status", "unit", "series")
 
@@ -138,7 +138,7 @@ def _parse(
         parameter = Parameter(f"the row of {name}", "1", inf, is_multiplier=True)
         record = {**record, "value": record["value"] if text["value"] else 1.0}
     parameter = _per_day_as_written(text["unit"], parameter)
-    factor = _unit_factor(place, name, text["unit"], parameter)
+    factor = unit_factor(place, name, text["unit"], parameter)
     value, end_value, low, high, is_change = read_numbers(table, number, record, headings, parameter, factor, findings)
     first, last = (_year(place, record[column]) for column in ("from", "to"))
     if value is None:
@@ -192,18 +192,6 @@ def _per_day_as_written(written: str, parameter: Parameter) -> Parameter:
     if is_factor and stated[0].kind == declared[0].kind and stated[0].power(DAY) != declared[0].power(DAY):
         return parameter._replace(unit=written, size=stated[0].factor)
     return parameter
-
-
-def _unit_factor(place: str, name: str, written: str, parameter: Parameter) -> float:
-    if parameter.has_several_units and not written:
-        raise InputError(
-            f"{place}: the included nations give {name} in different units. Declare yours under [factors]."
-        )
-    if fold(written) in ("", fold(parameter.unit), *(_PER_YEAR if parameter.unit == "year-1" else ())):
-        return 1
-    if (factor := conversion(written, parameter.unit)) is None:
-        raise InputError(f"{place}: the unit of {name} is '{parameter.unit}', not '{written}'. Convert the value.")
-    return factor
 
 
 def _year(place: str, cell: Cell) -> int | None:

@@ -1,6 +1,5 @@
 """A table of landfill sites as a proxy."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,10 +10,11 @@ import shapely
 from inventory import limits
 from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
+from inventory.tables import register_columns
 from inventory.tables.files.cells import Cell
 from inventory.tables.language.numbers import parse_year
-from inventory.tables.names import fold
-from inventory.tables.register import SHUT
+from inventory.tables.register import is_shut
+from inventory.tables.register_columns import RATE, find_column
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, read_table, text_of
 from inventory.words import listing, suggest
@@ -30,13 +30,9 @@ HEADINGS = {
     "latitude": ("latitude", "lat", "纬度"),
     "waste_in_place": ("weight", "waste in place", "waste", "tonnage", "capacity", "value", "权重", "填埋量"),
     "site": ("name", "site", "site name", "landfill name", "landfill", "名称"),
-    "opened": ("opened", "year opened", "opening year", "year landfill opened"),
-    "closed": ("closed", "year closed", "closing year", "closure year", "landfill closure year"),
-    "waste_in_place_year": ("waste in place year",),
-    "status": ("status", "current landfill status"),
+    **{key: register_columns.HEADINGS[key] for key in ("opened", "closed", "waste_in_place_year", "status")},
 }
 _YEARS = ("opened", "closed", "waste_in_place_year")
-_RATE = re.compile(r"annual|yearly|daily|(?:\bper[ _]|_per_|/ ?)(?:year|yr|annum|a|day|d)\b|\btp[ady]\b", re.IGNORECASE)
 
 
 class Lives(NamedTuple):
@@ -103,7 +99,7 @@ def read_sites(
     lives = None
     opened, closed, weighed = np.array([site.years for site in sites], float)[usable].T
     if "opened" in at and not np.isnan([opened, closed]).all():
-        is_rate = "waste_in_place" not in at or bool(_RATE.search(table.header[at["waste_in_place"]]))
+        is_rate = "waste_in_place" not in at or bool(RATE.search(table.header[at["waste_in_place"]]))
         lives = Lives(opened, closed, weighed, is_rate)
         _report_lives(table, at, lives, rows[usable], weights[usable], findings)
     return Sites(lon[usable], lat[usable], weights[usable], region[usable], lives)
@@ -134,7 +130,7 @@ def _columns(table: Table, named: dict[str, str], findings: Findings) -> dict[st
     for key, usual in HEADINGS.items():
         if named.get(key) or key in ("longitude", "latitude"):
             at[key] = table.require(*([named[key]] if named.get(key) else usual))
-        elif key not in named and (column := table.find(usual)) is not None:
+        elif key not in named and (column := find_column(table, usual)) is not None:
             at[key] = column
     if "waste_in_place" in at:
         findings.add_at("how-read", table.place, f"sites are weighted by '{table.header[at['waste_in_place']]}'.")
@@ -167,7 +163,7 @@ def _parse(table: Table, at: dict[str, int], left_out: dict[str, dict[int, float
                 )
             else:
                 opened, closed, weighed = (_year(table, row, cells, at[key]) if key in at else None for key in _YEARS)
-                if "status" in at and fold(text_of(cells[at["status"]])) in SHUT:
+                if "status" in at and is_shut(text_of(cells[at["status"]])):
                     closed = closed or weighed
                 name = text_of(cells[at["site"]]) if "site" in at else str(row)
                 if opened and any(end and end < opened for end in (closed, weighed)):

@@ -19,7 +19,7 @@ file = {file}
 sheet = "LMOP Database"
 unit = "short tons"
 incomplete = "skip"
-columns = {{ region = "State", opened = "Year Landfill Opened", closed = "Landfill Closure Year" }}
+columns.region = "State"
 """
 
 
@@ -36,7 +36,7 @@ def project(folder, more="", parameters='"us-subpart-hh"'):
 def test_sites_without_gas_collection_match_their_reports(tmp_path):
     results = inventory.compute(project(tmp_path), draws=0)
     assert len(results.sites) == 1799
-    [warning] = results.record["warnings"]
+    [warning] = [own for own in results.record["warnings"] if "may be closed" not in own]
     assert "842 of 2,641 sites" in warning and "318 with no coordinates" in warning
 
     sites = pd.read_excel(third_party("us-landfill-sites.xlsx"), "LMOP Database", engine="calamine")
