@@ -72,6 +72,7 @@ _OF_INFLOWS = (
     sites.waste_before_years,
     sites.years_before_tonnages,
     sites.tonnages_disagree,
+    sites.sites_miss_total,
     sites.history_rebuilt,
     sites.gas_of_one_year,
     streams.rows_outside_years,

@@ -9,11 +9,14 @@ import numpy as np
 from inventory.checks.instances import named
 from inventory.checks.jumps import RISE
 from inventory.errors import DETAILS, Finding, Instance, finding_at
+from inventory.inflows.streams import days_in
 from inventory.model.decay import Array
 from inventory.project.fill import Inflows
 from inventory.project.project import Project
 from inventory.project.register import Register, Remark
+from inventory.project.settings import DEPOSITS
 from inventory.project.site_rows import FROM_COORDINATES
+from inventory.tables.language.units import DAY
 from inventory.words import listing, significant, year_spans
 
 AGREEMENT = 0.05  # of the waste in place; an assumption
@@ -127,6 +130,28 @@ def tonnages_disagree(own: Inflows) -> Iterator[Finding]:
         yield _finding(
             "tonnages-disagree", register, remarks, what, "The deposits are used. Check both, and their units."
         )
+
+
+def sites_miss_total(own: Inflows) -> Iterator[Finding]:
+    """A total in [deposits] sizes no rebuilt year. It may be that of the sites that the table lists, or of all."""
+    if not (own.histories and (register := own.member.inputs.register)):
+        return
+    given, years = own.statistics.given[DEPOSITS], own.histories.years
+    tonnes = np.nan_to_num(own.histories.history.tonnes[np.isin(years, given.years)])
+    total = given.values[:, :, -1].sum(axis=1) * days_in(given.years) ** -given.unit.power(DAY)
+    is_listed = np.isin(register.column("code"), list(register.with_tonnages))
+    # Where every site has a value, the check of all series tells.
+    is_missed = np.isnan(given.values[:, :, :-1]).any(axis=(1, 2)) & np.isin(given.years, own.years)
+    for summed in (tonnes[:, is_listed].sum(axis=1), whole := tonnes.sum(axis=1)):
+        is_missed &= np.abs(summed - total) > AGREEMENT * total
+    if is_listed.any() and is_missed.any():
+        at, missed = is_missed.argmax(), given.years[is_missed]
+        what = (
+            f"the sites miss the table's total in {year_spans(missed)} (in {missed[0]} they sum to "
+            f"{significant(whole[at])} t, and the total is {significant(total[at])}). The sites' tonnages and rebuilt "
+            "histories are used; check them, or delete the total."
+        )
+        yield finding_at("regions-miss-total", given.place, what, years=missed)
 
 
 def _odd_rest(years: Array, tonnes: Array, is_spread: Array, is_tabled: Array) -> str:

@@ -147,6 +147,14 @@ def test_years_without_tonnages_share_the_rest_of_the_waste_in_place(work):
     )
 
 
+@pytest.mark.parametrize(("stated", "warnings"), [(1000, set()), (3000, set()), (7000, {"regions-miss-total"})])
+def test_a_total_among_the_tonnages_is_checked(work, stated, warnings):
+    deposits = table("site,year,value", [("A", 1995, 1000), ("Total", 1995, stated)])
+    sites = register(A, "B,46.7,24.7,1991,,40000,2010")
+    results = work.compute(HEAD + SITES + TONNAGES, sites=sites, deposits=deposits)
+    assert total(results, "waste_deposited", 1995) == 3000 and codes(results) == warnings
+
+
 def test_rebuilt_years_keep_the_mix_and_site_type_of_the_known_ones(work):
     rows = [("A", 2000, "food", "semi_aerobic", 750), ("A", 2000, "paper", "semi_aerobic", 250)]
     results = work.compute(
