@@ -159,7 +159,7 @@ def circle_map(results: Results, mapped: Mapped, *, small: bool = False, marks: 
         if marks and grade != Evidence.OBSERVED and (found := (last.grades == grade).sum()):
             notes.append(f"{'All' if found == shown else f'{found:,}'} with {words}")
     # Room for the legend's title and its largest circle, for a row of colours and markers, and for the classes.
-    below = 0.5 + _LINE * len(_legend_title(mapped)) + 2 * WIDTH * scale * np.sqrt(sizes.max(axis=None))
+    below = 0.5 + _LINE * len(_legend_title(mapped)) + 2 * WIDTH * scale * np.sqrt(sizes.to_numpy(float).max(initial=0))
     below = max(below, 0.95) + 0.35 * bool(classes)
     figure, axes, foot = sheet_figure(
         results, mapped.subject, list(panels), [*notes, *mapped.notes], small=small, below=below

@@ -145,3 +145,16 @@ def test_regions_are_exported_as_polygons(work):
         inventory.export(work.compute(), "none.geojson")
     with pytest.raises(inventory.InputError, match="Give --format"):
         inventory.export(work.compute(), "which.xlsx")
+
+
+def test_a_grid_map_before_any_methane(work):
+    results = run(work, shapes=None)
+    written = inventory.grid(results, "g.nc", resolution=1, years=(2000, 2000), variables=["ch4_emitted"], maps=True)
+    assert results.series("ch4_emitted").loc[2000, "value"] == 0
+    assert any(file.suffix == ".png" for file in written.files)
+
+
+def test_a_map_before_any_site_opened(work):
+    results = narrowed(run(work, shapes=None), "E")
+    figure = map_of(results, mapped_values(Run(results), Quantity("ch4_emitted"), [2003], Findings()))
+    assert "0 of 1 sites had opened by 2003" in " ".join(text.get_text() for text in figure.texts).replace("\n", " ")

@@ -52,7 +52,9 @@ def grid_map(gridded: Gridded, variable: str, year: int) -> Figure:
             _draw_cells(axes, drawn, classes, 0.5).set_clip_box(
                 TransformedBbox(Bbox.from_extents(*frame.view.bounds), axes.transData)
             )
-        add_legend(figure, classes, unit, {}, bottom=foot / figure.get_figheight())
+        add_legend(
+            figure, classes, unit, {} if classes.colours else {"zero": ZERO}, bottom=foot / figure.get_figheight()
+        )
         return figure
     figure, (axes,) = map_figure(results, subject, 1, *notes)
     has_gaps = draw_no_data(axes, view, view.shapes.index.difference(list(results.labels)))
