@@ -151,7 +151,7 @@ def test_china_by_province_stands_beside_the_world(work, history):
     own = total(china, "ch4_emitted", 2020)
     rest = total(history, "ch4_emitted", 2020) - total(history, "ch4_emitted", 2020, "CHN")
     assert [total(both, "ch4_emitted", 2020, region) for region in ("CHN", "total")] == pytest.approx([own, own + rest])
-    write_report(both, {"map": None, "sites": None}, work.path / "report.html")
+    write_report(both, {"map": None, "sites": None, "regions": []}, work.path / "report.html")
     page = (work.path / "report.html").read_text(encoding="utf-8")
     section = page.split('id="nations"')[1].split("</section>")[0]
     assert "The figures of China include construction and sludge," in section
