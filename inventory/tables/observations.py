@@ -13,14 +13,15 @@ from typing import Any
 from inventory.errors import Findings, InputError
 from inventory.tables.language.meanings import Purpose, spans_months
 from inventory.tables.language.periods import Period
-from inventory.tables.language.units import FRACTION, MONTH, PER_CENT, Unit, is_per_year, parse_unit
+from inventory.tables.language.units import FRACTION, MASS, MONTH, PER_CENT, Unit, is_per_year, parse_unit
 from inventory.tables.names import TOTAL, Components, Names
 from inventory.tables.parts import Doubt, Observation, Where, summed
 from inventory.tables.reading import Left, Reading
-from inventory.tables.series.account import account_of, report_doubts
+from inventory.tables.series.account import account_of, report_doubts, short_years
 from inventory.tables.series.block import Block, Skip
 from inventory.tables.series.blocks import blocks_of
 from inventory.tables.series.double_counts import COMPONENT, PART, REGION, Key, without_sums
+from inventory.tables.series.overlaps import overlaps
 from inventory.tables.series.site_sums import without_site_sums
 from inventory.tables.series.years import Line, in_years
 from inventory.tables.source import SeriesFile
@@ -83,9 +84,13 @@ def read_observations(
     for axis in axes if unit.is_amount and source.subtotals != "none" else ():
         by_key, doubts = without_sums(by_key, axis, unit.factor, source.subtotals == "skip", place, left)
         findings.extend(doubts)
+    if unit.is_amount and not source.subtotals:
+        findings.extend(overlaps(blocks, cells.values, left))
     found, doubtful_sums = _over_parts(by_key, has_parts, names, source)
 
     report_doubts(blocks, list(cells.skipped), findings)
+    if unit.power(MASS) > 0 and unit.is_amount and not years.rule:
+        findings.extend(own for block in blocks for own in short_years(block))
     return Observations(
         place=place,
         unit=replace(unit, factor=1, powers=tuple(pair for pair in unit.powers if pair[0] != MONTH)),

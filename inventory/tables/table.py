@@ -1,7 +1,7 @@
 """Finding the tables in a sheet: each with its header, its rows, and the titles and notes around it."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
@@ -22,6 +22,7 @@ from inventory.tables.headers import (
 )
 from inventory.tables.language.numbers import Key, decimal_mark, looks_numeric, parse_number, parse_year
 from inventory.tables.names import fold
+from inventory.tables.publishers import as_plain_sheet
 from inventory.tables.source import TableFile
 from inventory.words import listing, suggest
 
@@ -57,6 +58,8 @@ class Table:
     skipped_rows: list[int] = field(default_factory=list)  # hidden, and left out as asked
     hidden_columns: list[int] = field(default_factory=list)
     footnoted: list[int] = field(default_factory=list)
+    struck_rows: list[int] = field(default_factory=list)  # with a struck-out cell that was read
+    indents: Mapping[int, int] = field(default_factory=dict)
 
     def at(self, row: int) -> str:
         return f"{self.place}, row {row}"
@@ -103,6 +106,9 @@ class Table:
         if self.hidden_rows:
             what = 'these rows are hidden, and were read. Set hidden_rows = "skip" to leave them out, or "read".'
             findings.add_at("hidden-cells", f"{self.place}, row {listing(self.hidden_rows)}", what)
+        if self.struck_rows:
+            what = 'struck-out cells were read. Delete them, or set hidden_rows = "read" to keep them.'
+            findings.add_at("hidden-cells", f"{self.place}, row {listing(self.struck_rows)}", what)
         for row, cells in self.loose:
             text = next(text_of(cell) for cell in cells if cell != "")
             what = f"'{text[:60]}' was read as a note. If it is data, complete or unmark it."
@@ -116,7 +122,7 @@ def read_table(source: TableFile, headings: Iterable[str] = ()) -> Table:
         raise InputError(f"{other.at(other.header_row)}: a second table begins here. Give each a file or a sheet.")
     parts = {
         name: list(chain(*(getattr(own, name) for own in (first, *others))))
-        for name in ("rows", "loose", "hidden_rows")
+        for name in ("rows", "loose", "hidden_rows", "struck_rows")
     }
     # What stands between two pages may be a row that lacks its values.
     parts["loose"] += [
@@ -128,7 +134,7 @@ def read_table(source: TableFile, headings: Iterable[str] = ()) -> Table:
 def read_tables(source: TableFile, headings: Iterable[str] = ()) -> list[Table]:
     """Each block of the file's sheet, from the top down. `headings` are words that help to recognise a header."""
     known = {fold(heading) for heading in headings}
-    sheet = _unpacked(_spread(_chosen_sheet(source, known)))
+    sheet = as_plain_sheet(_spread(_chosen_sheet(source, known)))
     start = sheet.lines.index(find_header(sheet, known, source.header_row))
     starts = [start, *_later_headers(sheet.lines, start)]
     # The lines with one cell just above a header are its titles.
@@ -175,17 +181,6 @@ def _spread(sheet: Sheet) -> Sheet:
             for column in range(left, min(right, width - 1) + 1 if is_heading or is_value else left + 1):
                 lines[row][column] = Merged(cell) if is_value and type(cell) is float else cell
     return replace(sheet, lines=list(lines.items()))
-
-
-def _unpacked(sheet: Sheet) -> Sheet:
-    """Eurostat packs a row's keys into its first cell, under a heading such as unit,geo\\TIME_PERIOD."""
-    corner = sheet.lines[0][1][0]
-    if not (isinstance(corner, str) and (found := re.fullmatch(r"([\w,]+)\\\w+", corner))):
-        return sheet
-    (row, header), *others = sheet.lines
-    lines: list[Line] = [(row, [*found[1].split(","), *header[1:]])]
-    lines += [(row, [*text_of(cells[0]).split(","), *cells[1:]]) for row, cells in others]
-    return replace(sheet, lines=lines)
 
 
 def _later_headers(lines: list[Line], start: int) -> Iterator[int]:
@@ -259,6 +254,8 @@ def _table(sheet: Sheet, source: TableFile, above: list[Line], lines: list[Line]
         skipped_rows=hidden if source.hidden_rows == "skip" else [],
         hidden_columns=[n for n, i in enumerate(kept) if i in sheet.hidden_columns],
         footnoted=sorted({row for row, _ in lines}.intersection(sheet.footnoted)),
+        struck_rows=[] if source.hidden_rows == "read" else [row for row, _ in rows if row in sheet.struck_rows],
+        indents=sheet.indents,
     )
 
 

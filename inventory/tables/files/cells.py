@@ -5,8 +5,8 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
@@ -42,6 +42,8 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
     footnoted: tuple[int, ...] = ()  # the rows from whose cells a raised mark was taken
+    struck_rows: frozenset[int] = frozenset()
+    indents: Mapping[int, int] = field(default_factory=dict)  # of each row's first cell, in spaces
 
 
 def clean(cell: object) -> Cell:
@@ -122,7 +124,14 @@ def _read_text(place: str, text: str, encoding: str, delimiter: str | None) -> S
         raise too_many_cells(place)
     how = f"{encoding} text with {_DELIMITERS.get(delimiter, repr(delimiter))}"
     lines, footnoted = _clean_rows(_split(place, text, delimiter, skipped))
-    return Sheet(place, how, lines, delimiter, footnoted=footnoted)
+    starts = (line[:100].removeprefix('"').partition(delimiter)[0] for line in text.split("\n"))
+    indents = {number: spaces for number, start in enumerate(starts, 1 + skipped) if (spaces := _indent(start))}
+    return Sheet(place, how, lines, delimiter, footnoted=footnoted, indents=indents)
+
+
+def _indent(cell: object) -> int:
+    text = cell.replace("\u3000", "  ").expandtabs(4) if isinstance(cell, str) and cell[:1].isspace() else ""
+    return len(text) - len(text.lstrip()) if text.strip() else 0
 
 
 def _split(place: str, text: str, delimiter: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
@@ -195,4 +204,6 @@ def _sheet(place: str, how: str, page: Page) -> Sheet:
     hidden_columns = frozenset(
         n for run in set(page.hidden_columns) for n in range(max(run.start, 0), min(run.stop, width))
     )
-    return Sheet(place, how, lines, "", tuple(merged), hidden_rows, hidden_columns, footnoted)
+    indents = {n: spaces for n, _ in lines if (spaces := _indent(page.rows[n][0]) + 3 * page.indents.get(n, 0))}
+    struck = frozenset(page.struck_rows)
+    return Sheet(place, how, lines, "", tuple(merged), hidden_rows, hidden_columns, footnoted, struck, indents)

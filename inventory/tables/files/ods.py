@@ -1,5 +1,6 @@
 """OpenDocument spreadsheets. calamine gives only their values, and would melt a raised mark into its number."""
 
+import re
 from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -80,11 +81,21 @@ def _page(place: object, table: Element, styles: _Styles) -> Page:
                         page.put(place, number, column, value)
                     if layout.get("visibility", "visible") != "visible":
                         page.hidden_rows.add(number)
+                    if styles.of(own).get("text-line-through-style", "none") != "none":
+                        page.struck_rows.add(number)
+                    if left == 0:
+                        page.indents[number] = _steps(styles.of(own).get("margin-left", ""))
             down, across = (int(own.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
             page.merged += [Span(top, top + down - 1, left, left + across - 1)] * (down * across > 1)
             left += width
         top += height
     return page
+
+
+def _steps(margin: str) -> int:
+    """A step of indent is 10 points."""
+    found = re.fullmatch(r"(\d{1,3}(?:\.\d+)?)(cm|mm|in|pt)", margin)
+    return round(float(found[1]) * {"cm": 2.835, "mm": 0.2835, "in": 7.2, "pt": 0.1}[found[2]]) if found else 0
 
 
 def _value(cell: Element, own: dict[str, str], styles: _Styles) -> object:

@@ -23,6 +23,8 @@ class Page:
     merged: list[Span] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
+    struck_rows: set[int] = field(default_factory=set)  # with a filled cell that is struck out
+    indents: dict[int, int] = field(default_factory=dict)  # the steps by which a style sets in a row's first cell
     is_hidden: bool = False
     height: int = 0
     width: int = 0

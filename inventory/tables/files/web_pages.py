@@ -96,6 +96,8 @@ class _Parser(HTMLParser):
         given = dict(attrs)
         style = "".join((given.get("style") or "").lower().split())
         is_hidden = "hidden" in given or "display:none" in style or "visibility:collapse" in style
+        if self.open and self.open[-1].cell and tag in ("s", "del", "strike"):
+            self.open[-1].page.struck_rows.add(self.open[-1].row)
         if self.unseen or tag in _UNSEEN:
             self.unseen = self.unseen or tag
         elif tag in _INLINE:
@@ -109,6 +111,8 @@ class _Parser(HTMLParser):
             self._end_line(False)
         elif self.open:
             self._start_part(self.open[-1], tag, given, is_hidden)
+        if self.open and "line-through" in style:
+            self.open[-1].page.struck_rows.add(self.open[-1].row)
 
     def handle_endtag(self, tag: str) -> None:
         if self.unseen:

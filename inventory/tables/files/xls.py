@@ -52,6 +52,11 @@ def _page(place: object, book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Page:
         for column, kind in enumerate(sheet.row_types(row)):
             if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
                 page.put(place, row + 1, column, _value(book, sheet, row, column))
+                style = book.xf_list[sheet.cell_xf_index(row, column)]
+                if style.font_index < len(book.font_list) and book.font_list[style.font_index].struck_out:
+                    page.struck_rows.add(row + 1)
+                if column == 0:
+                    page.indents[row + 1] = style.alignment.indent_level
     return page
 
 

@@ -71,6 +71,10 @@ def _alignment(font: Element) -> str | None:
     return next((own.get("val") for own in font.iterfind("{*}vertAlign")), None)
 
 
+def _is_struck(font: Element) -> bool:
+    return any(own.get("val") not in ("0", "false") for own in font.iterfind("{*}strike"))
+
+
 def _runs(text: Element, inherited: str | None) -> Iterator[tuple[str, str | None]]:
     yield text.findtext("{*}t") or "", inherited
     for run in text.iterfind("{*}r"):
@@ -98,12 +102,17 @@ class _Details:
 
         codes = BUILT_IN | {int(f.attrib["numFmtId"]): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/*")}
         fonts = {str(n) for n, font in enumerate(styles.iterfind("{*}fonts/*")) if _alignment(font) == "superscript"}
-        self.formats, self.raised = {}, set()
+        struck = {str(n) for n, font in enumerate(styles.iterfind("{*}fonts/*")) if _is_struck(font)}
+        self.formats, self.raised, self.struck, self.indents = {}, set(), set(), {}
         for n, style in enumerate(styles.iterfind("{*}cellXfs/*")):
             if not is_plain(code := codes.get(int(style.get("numFmtId", 0)), "")):
                 self.formats[str(n)] = code
             if style.get("fontId") in fonts:
                 self.raised.add(str(n))
+            if style.get("fontId") in struck:
+                self.struck.add(str(n))
+            if steps := sum(int(own.get("indent", 0)) for own in style.iterfind("{*}alignment")):
+                self.indents[str(n)] = steps
 
         strings = part("sharedstrings.xml")
         self.rich: dict[str, Element] = {}
@@ -117,7 +126,8 @@ class _Details:
 
     def restore(self, place: object, xml: bytes, page: Page) -> None:
         """Mark formats and raised text. Errors, and formulas never worked out, become text instead of blanks."""
-        if not (self.formats or self.raised or self.rich or re.search(rb"""t=["']e["']|[<:]f[ >]|vertAlign""", xml)):
+        is_styled = self.formats or self.raised or self.rich or self.struck or self.indents
+        if not (is_styled or re.search(rb"""t=["']e["']|[<:]f[ >]|vertAlign""", xml)):
             return
         number = 0
         for _, row in ElementTree.iterparse(io.BytesIO(xml)):
@@ -131,6 +141,10 @@ class _Details:
                     value = values[column] if column < len(values) else ""
                     if (restored := self._cell(cell, value)) is not value:
                         page.put(place, number, column, restored)
+                    if value != "" and cell.get("s") in self.struck:
+                        page.struck_rows.add(number)
+                    if column == 0:
+                        page.indents[number] = self.indents.get(cell.get("s", "0"), 0)
             row.clear()
 
     def _cell(self, cell: Element, value: object) -> object:

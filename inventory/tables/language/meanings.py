@@ -128,6 +128,16 @@ FILLERS = frozenset(
     approx metric reported each year are is as weighed note d1 d5 d7 d12 und der die das zur auf insgesamt
     et de des du en mis mise y la el los a e di final duzenli""".split()
 )
+_NOT_LANDFILLED = re.compile(
+    r"(?:\b(?:not|non|no|nicht|niet|nie|nao|ikke|inte|ej|не|excl\w*[.]?|except\w*|other than|without|ohne|hors|sans|sauf|sin)"
+    r"[ -]*(?:(?:sent|going|mis|mise|to|in|en|a|auf|zur) ){0,3}|[非未不])"
+    rf"(?:{Topic.LANDFILL.pattern.pattern})"
+)
+_INCLUDED = re.compile(
+    r"(?:included|counted|contained|reported) (?:in|under|with)\b|\bpart of|subset of|double.count|duplicate|"
+    r"enthalten|teil von|(?:inclus|compris)e?s? dans|inclu[is]d?[oa]s? (?:en|em|n[oa]|in|nel)|begrepen in|"
+    r"входит в|включен\w* в|已?(?:包含在|计入|含于)"
+)
 _PART_WORDS = simple(
     "(?:of|in|from) which|of this|o/w|w[.]o[.]|there(?:of|in)|in[ck]l(?:uding|[.])|davon|darunter|da[rv][.]|dont|"
     "d[eo]l? (?:l?[ao]s )?(?:cual(?:es)?|qua(?:l|is)|que)|di cui|waarvan|w tym|z toho|z čoho|v tom|od t[eo]ga|varav|"
@@ -157,6 +167,8 @@ def topics(label: str) -> frozenset[Topic]:
     # "At 50% methane" says how rich the gas is, and not that it is methane.
     text = re.sub(r"\d ?% (?:ch4|methane)", "", text)
     found = {topic for topic in Topic if topic.pattern.search(text)}
+    if Topic.LANDFILL in found and not Topic.LANDFILL.pattern.search(_NOT_LANDFILLED.sub("", text)):
+        found.add(Topic.ELSEWHERE)
     # "Landfill gas" is not landfilling, and "recovery" is not of waste where gas is meant.
     return frozenset(found - ({Topic.LANDFILL} if Topic.WHOLE_GAS in found else set()))
 
@@ -186,6 +198,11 @@ def is_only_a_fate(label: str) -> bool:
 
 def is_part_of_above(label: str) -> bool:
     return bool(_OF_WHICH.match(simple(label)))
+
+
+def says_included(remark: str) -> bool:
+    """True if a remark says that its row is counted in another."""
+    return bool(_INCLUDED.search(simple(remark))) and not re.search(r"\b(?:not|nicht|non|no)\b", simple(remark))
 
 
 def is_named_subtotal(label: str) -> bool:

@@ -18,6 +18,10 @@ _ORDINAL = r"第?([1-4一二三四]|i{1,3}|iv)(?:st|nd|rd|th|er|e|º|°|\.)?"
 _COUNTED = {"i": 1, "ii": 2, "iii": 3, "iv": 4, "一": 1, "二": 2, "三": 3, "四": 4}
 _TIME = r"(?:[ t]\d\d?:[\d:.]+(?:z| ?[ap]m)?)?"
 _SPAN = re.compile(r"([^\W\d]{3,})\.?(?: ?[-–] ?| (?:to|through|bis|à|a|tot) )([^\W\d]{3,})")
+_SEASON = re.compile(
+    r"spring|summer|autumn|fall|winter|(?:wet|dry|rainy) season|fruhling|fruhjahr|sommer|herbst|printemps|ete|automne|"
+    r"hiver|primavera|verano|verao|estate|otono|outono|autunno|invierno|inverno|весна|лето|осень|зима|[春夏秋冬]季?"
+)
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii".split()
 
 
@@ -65,6 +69,10 @@ def part_of_year(text: str, *, numbers_are: int = 0) -> tuple[int, int] | None:
 def _span(found: re.Match[str]) -> tuple[int, int] | None:
     first, last = (month_names().get(name) for name in found.groups())
     return (first, (last - first) % 12 + 1) if first and last else None
+
+
+def is_season(label: str) -> bool:
+    return bool(_SEASON.fullmatch(simple(label)))
 
 
 def names_part_of_year(text: str) -> bool:

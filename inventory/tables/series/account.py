@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from inventory.errors import Findings
+from inventory.errors import Finding, Findings, finding_at
 from inventory.tables.language.lexicon import IN
 from inventory.tables.language.meanings import Topic, is_known_word, is_understood, topics
-from inventory.tables.language.periods import Period, names_part_of_year
+from inventory.tables.language.periods import Period, is_season, names_part_of_year
 from inventory.tables.language.site_types import site_type_advice
 from inventory.tables.language.statements import statement
 from inventory.tables.language.units import scales
@@ -94,6 +94,20 @@ def _part_of_year(block: Block) -> str:
     remarks = [own for i in roles.free if roles.is_remark(i) for own in roles.labels(i)[:20]]
     texts = map(block.units.without_ignored, (*block.table.titles, *block.table.notes[:20], *remarks))
     return next(filter(names_part_of_year, texts), "") if all(own.months == 12 for own in _periods(block)) else ""
+
+
+def short_years(block: Block) -> Iterator[Finding]:
+    """Amounts that count as a year's, though they bear a season's name or some day's date."""
+    roles, place = block.layout.roles, block.table.place
+    for i in (*roles.worded, *(i for role, i in block.keys.items() if role in ("region", "part"))):
+        if 0 < len(labels := roles.labels(i)) < 4 and all(map(is_season, labels)):
+            what = f"the rows are for {listing(labels)}, but are taken as the whole year. Complete it."
+            yield finding_at("incomplete-year", place, what)
+    dates = sorted(own for own in _periods(block) if own.day)
+    is_yearly = len(dates) > 1 and len({(own.month, own.day) for own in dates}) == 1
+    if not is_yearly and (odd := next((own for own in dates if 1 < own.day < 28), None)):
+        what = f"the value of {odd} is taken as that of all {odd.year}. If it is so, write the year alone."
+        yield finding_at("incomplete-year", place, what)
 
 
 def _is_other_table(block: Block, first: Block) -> bool:

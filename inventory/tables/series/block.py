@@ -222,6 +222,8 @@ class Block:
         unit = self.units.of_cell(row, cell, column, context, per_cent)
         if per_cent and unit.powers:
             raise InputError(f"{self.table.at(row)}: '{cell}' is a per cent, not {unit.base}. Give the amount.")
+        if per_cent and str(cell).startswith("+"):
+            raise InputError(f"{self.table.at(row)}: '{cell}' has a sign, as a change does. Give the share itself.")
         if number < 0:
             raise InputError(f"{self.table.at(row)}: {number:g} is negative. Give zero or more.")
         return Observation(number * (0.01 if per_cent else unit.factor), row, parsed is Key.ELSEWHERE)

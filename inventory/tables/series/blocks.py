@@ -10,8 +10,10 @@ from inventory.tables.language.units import parse_unit
 from inventory.tables.names import Components, Names, is_total
 from inventory.tables.reading import Left
 from inventory.tables.series.block import Block
+from inventory.tables.series.cell_units import split_units
 from inventory.tables.series.choice import Wanted
 from inventory.tables.series.layout import Layout, find_layout
+from inventory.tables.series.outline import with_sections
 from inventory.tables.series.roles import HEADINGS
 from inventory.tables.source import SeriesFile
 from inventory.tables.table import Table, read_tables, text_of
@@ -39,6 +41,8 @@ def blocks_of(
         }
         table.rows = [line for line in table.rows if line[0] not in leads]
         if table.rows:
+            table = with_sections(table, names, left)
+            split_units(table)
             layout = find_layout(table, source, names, wanted, left)
             _settle_decimal(table, layout)
             blocks.append(Block(layout, components))

@@ -78,6 +78,9 @@ def of_wanted_fate(roles: Roles, rows: list[Line], wanted: Wanted, left: Left) -
         is_indicator = column == roles.keys.get("indicator")
         is_telling = is_fates(labels) or (len(labels) > 1 and (is_indicator or wanted.purpose.is_gas))
         named = wanted.named(labels) if is_telling else []
+        if is_telling and not named and wanted.purpose is Purpose.DEPOSITS and all(map(is_only_a_fate, labels)):
+            # Beside "Incinerators", "Landfills" is no count.
+            named = [label for label in labels if fate(label) is Topic.LANDFILL]
         # A column with one word for each place, such as its operator, only describes it.
         if is_telling and (
             is_indicator or roles.divides_regions(column) or (named and all(map(is_only_a_fate, labels)))

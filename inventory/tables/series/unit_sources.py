@@ -12,6 +12,7 @@ from inventory.tables.language.units import MASS, PER_CENT, Unit, readings, scal
 from inventory.tables.names import fold
 from inventory.tables.series.across import ValueColumn
 from inventory.tables.series.agreement import Settled, Source, settle
+from inventory.tables.series.cell_units import WithUnit
 from inventory.tables.series.layout import Layout
 from inventory.tables.series.roles import MOST_LABELS, POWERS
 from inventory.tables.table import heading_key, text_of
@@ -57,12 +58,15 @@ class UnitSources:
 
     def of_cell(self, row: int, cell: Cell, column: ValueColumn, context: tuple[str, ...], is_per_cent: bool) -> Unit:
         divisor, words = (cell.divisor, cell.words) if isinstance(cell, Formatted) else (1, "")
+        words = cell.words if isinstance(cell, WithUnit) else words
         key = (column.label, context, divisor, words, is_per_cent)
         if key in self._refused:
             raise self._refused[key]
         if key not in self.settled:
             try:
-                self.settled[key] = self._settle(column, context, divisor, words, is_per_cent)
+                self.settled[key] = self._settle(
+                    column, context, divisor, words, isinstance(cell, WithUnit), is_per_cent
+                )
             except InputError as error:
                 is_own = any(context[:2]) and self.settled
                 self._refused[key] = InputError(f"{self.table.at(row) if is_own else self.table.place}: {error}")
@@ -70,7 +74,13 @@ class UnitSources:
         return self.settled[key].unit
 
     def _settle(
-        self, column: ValueColumn, context: tuple[str, ...], divisor: float, words: str, is_per_cent: bool
+        self,
+        column: ValueColumn,
+        context: tuple[str, ...],
+        divisor: float,
+        words: str,
+        is_typed: bool,
+        is_per_cent: bool,
     ) -> Settled:
         sources = list(self._sources(column, context))
         if words:
@@ -80,7 +90,7 @@ class UnitSources:
                 shown = Statement()
             elif not shown and words.strip(" ,'").casefold() in ("k", "m", "000"):
                 shown = Statement(unknown=(words,))
-            sources.insert(0, Source("the number format", words, shown))
+            sources.insert(0, Source("the cell" if is_typed else "the number format", words, shown))
         if is_per_cent and not self.source.unit and not any(own.says.phrases for own in sources if own.is_near):
             return Settled(PER_CENT, "%", "the cells")
         return settle(sources, self.source.unit, self._multiplier(context[1]), divisor)
