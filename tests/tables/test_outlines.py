@@ -115,6 +115,7 @@ def test_a_setting_ends_the_warning(work):
         (WIDE + "A,,|B,1,3|C,,|D,2,4", "has a gap"),
         (WIDE + "Old survey,,|A,1,9|New survey,,|A,1,3", "differ under 'section'"),
         ("region,year,Landfilled (t)|A,2019,3 kt", "kt"),
+        ("region,year,Landfilled (t),unit|A,2019,3,kt|B,2019,500,t", "kt"),
         ("region,year,value|A,2019,3 zork", "not a number"),
         ("Gebiet;Jahr;nicht deponiert (t);verwertet (t)|A;2019;7;3", "columns.value"),
     ],

@@ -129,8 +129,8 @@ FILLERS = frozenset(
     et de des du en mis mise y la el los a e di final duzenli""".split()
 )
 _NOT_LANDFILLED = re.compile(
-    r"(?:\b(?:not|non|no|nicht|niet|nie|nao|ikke|inte|ej|не|excl\w*[.]?|except\w*|other than|without|ohne|hors|sans|sauf|sin)"
-    r"[ -]*(?:(?:sent|going|mis|mise|to|in|en|a|auf|zur) ){0,3}|[非未不])"
+    r"(?:\b(?:not|non|no|nicht|niet|nie|nao|ikke|inte|ej|не|excl\w*[.]?|except\w*|other than|without|ohne|hors|"
+    r"sans|sauf|sin)[ -]*(?:(?:sent|going|mis|mise|to|in|en|a|auf|zur) ){0,3}|[非未不])"
     rf"(?:{Topic.LANDFILL.pattern.pattern})"
 )
 _INCLUDED = re.compile(

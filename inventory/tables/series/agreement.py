@@ -19,6 +19,7 @@ class Source(NamedTuple):
     text: str
     says: Statement
     is_near: bool = True  # it speaks of these values alone, as a heading does
+    is_of_row: bool = False  # other rows may differ, so one `unit` can't overrule it
 
     def __str__(self) -> str:
         return f"{self.where} '{self.text[:80]}'"
@@ -73,7 +74,7 @@ def _settle(sources: Sequence[Source], declared: str | None, times: float, divis
             ]
             return Settled(own if _matches(own, unit) else unit, str(declared), f"`unit` and {origin}", tuple(doubts))
     # The project settles what the file leaves in doubt.
-    others = [unit for source in stated for phrase in source.says.phrases for unit in readings(phrase)]
+    others = [unit for source in ([first] if first.is_of_row else stated) for unit in _bare(source)]
     is_chosen = clash and any(_matches(own, Unit(size) * unit) for unit in others for size in _sizes(sources) or [1])
     if is_chosen or (clash and any(_matches(own, unit) for unit in others)) or (unknown and own.kind == units[0].kind):
         return Settled(_raw(own, divisor), str(declared), "`unit`")
@@ -83,10 +84,14 @@ def _settle(sources: Sequence[Source], declared: str | None, times: float, divis
     )
 
 
+def _bare(source: Source) -> list[Unit]:
+    return [unit for phrase in source.says.phrases for unit in readings(phrase)]
+
+
 def _relevant(sources: list[Source], own: Unit | None) -> list[Source]:
     """A title may speak of other columns. Where it names another kind of quantity than theirs, it says nothing here."""
     near = next((source for source in sources if source.is_near and source.says.phrases), None)
-    kinds = {unit.kind for phrase in near.says.phrases for unit in readings(phrase)} if near else None
+    kinds = {unit.kind for unit in _bare(near)} if near else None
     kinds = kinds or ({own.kind} if own else None)
 
     def narrowed(source: Source) -> Source:
@@ -121,7 +126,7 @@ def _agreed(first: Source, sources: Sequence[Source], times: float, own: Unit | 
     plain, units = units, list(dict.fromkeys(Unit(times) * unit for unit in units))
     written = f"{times:,.0f} {written}" if times != 1 else written
     for source in (source for source in sources if source.says.phrases and source is not first):
-        theirs = [unit for phrase in source.says.phrases for unit in readings(phrase)]
+        theirs = _bare(source)
         theirs += [Unit(size) * unit for unit in theirs for size in source.says.scales]
         if shared := [unit for unit, bare in zip(units, plain, strict=False) if _among(theirs, unit, bare)]:
             units = shared

@@ -90,7 +90,7 @@ class UnitSources:
                 shown = Statement()
             elif not shown and words.strip(" ,'").casefold() in ("k", "m", "000"):
                 shown = Statement(unknown=(words,))
-            sources.insert(0, Source("the cell" if is_typed else "the number format", words, shown))
+            sources.insert(0, Source("the cell" if is_typed else "the number format", words, shown, is_of_row=is_typed))
         if is_per_cent and not self.source.unit and not any(own.says.phrases for own in sources if own.is_near):
             return Settled(PER_CENT, "%", "the cells")
         return settle(sources, self.source.unit, self._multiplier(context[1]), divisor)
@@ -102,7 +102,7 @@ class UnitSources:
             says = says or statement(f"({unit})")
             if not (says.phrases or says.scales):
                 raise InputError(f"unknown unit '{unit}'. Correct it, or set `unit` and list it under `ignore`.")
-            yield Source(f"the column '{header[self.layout.keys['unit']]}'", unit, says)
+            yield Source(f"the column '{header[self.layout.keys['unit']]}'", unit, says, is_of_row=True)
         is_name = column.region or column.site_type
         # The name of a place may hold any word, so only its brackets count.
         label = "".join(re.findall(r"[(\[].*?[)\]]|[,_] ?\w+$", column.label)) if is_name else column.label
