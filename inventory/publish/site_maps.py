@@ -168,10 +168,11 @@ def circle_map(results: Results, mapped: Mapped, *, small: bool = False, marks: 
     for panel, own in zip(axes, panels.values(), strict=True):
         _draw_symbols(panel, own.table, points, classes)
     if len(largest):
-        centres, radii = shapely.points(largest[["x", "y"]].values), scale * np.sqrt(largest["size"].to_numpy(float))
+        centres, radii = largest[["x", "y"]].to_numpy(float), scale * np.sqrt(largest["size"].to_numpy(float))
         # Inside circles that overlap, a number might be either's. Those get a line to their centres.
-        is_crowded = (shapely.distance(centres[:, None], centres) < 0.8 * (radii[:, None] + radii)).sum(axis=1) > 1
-        circles = shapely.buffer(centres, np.where(is_crowded, 0.001, radii))
+        apart = np.linalg.norm(centres[:, None] - centres, axis=-1)
+        is_crowded = (apart < 0.8 * (radii[:, None] + radii)).sum(axis=1) > 1
+        circles = shapely.buffer(shapely.points(centres), np.where(is_crowded, 0.001, radii))
         numbers = {str(n): Label(circle, str(n), "white") for n, circle in enumerate(circles, 1)}
         place_labels(axes[0], numbers, 6)
 

@@ -96,6 +96,7 @@ def periods_of(k: xr.Variable, years: np.ndarray, start: Start) -> tuple[Calenda
 def period_coordinates(calendar: Calendar, k: xr.Variable, carbon: xr.Variable) -> dict[str, xr.Variable]:
     """They are coordinates, so that the data variables are those of results.nc and sums over cells drop them."""
     held = "decomposable carbon of the period's waste, at the end of its last deposit year"
+    k = k.transpose(*(dim for dim in carbon.dims if dim in k.dims))
     return {
         PERIOD: xr.Variable(PERIOD, calendar.firsts.astype(np.int32), {"long_name": "first year of a period of k"}),
         PERIOD_K: xr.Variable(k.dims, k.data, {"long_name": "decay constant of the period's waste", "units": "year-1"}),
