@@ -28,10 +28,12 @@ def _escape(error: UnicodeError) -> tuple[str | bytes, int]:
 
 def read_any_letter() -> None:
     """Names are matched with those in files. Paths must stay as the system gave them."""
-    sys.argv[1:] = [
-        readable(word) if before in _NAMES or word.partition("=")[0] in _NAMES else word
-        for before, word in pairwise(sys.argv)
-    ]
+    sys.argv[1:] = [readable(word) if _is_name(word, before) else word for before, word in pairwise(sys.argv)]
     # lxml, through which openpyxl writes, can't open such a path.
     if readable(temporary := os.environ.get("TMPDIR", "")) != temporary:
         del os.environ["TMPDIR"]
+
+
+def _is_name(word: str, before: str) -> bool:
+    is_flag = word.startswith("--") and "=" not in word
+    return is_flag or before in _NAMES or word.partition("=")[0] in _NAMES

@@ -34,6 +34,8 @@ def amounts(grid, name):
 
 
 def read(path):
+    if not hasattr(xr, "coders"):
+        return xr.load_dataset(path, use_cftime=True)
     return xr.load_dataset(path, decode_times=xr.coders.CFDatetimeCoder(use_cftime=True))
 
 
