@@ -4,15 +4,22 @@ import atexit
 import gc
 import os
 import sys
+from importlib import metadata, util
 
 
 def start_quickly(*, needs_dask: bool = False) -> None:
     """Before the heavy imports."""
-    if not needs_dask:
-        # Where dask is installed, xarray spends a second on importing it for nothing.
+    if not needs_dask and _xarray_would_import_dask():
         sys.modules.update(dict.fromkeys(["dask", "distributed"]))  # type: ignore[arg-type]
     # Our matrices are small, and idle BLAS threads spin on the cores that the draws need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Searching the libraries' objects for cycles, again and again and once more at exit, takes half a second.
     gc.set_threshold(50_000, 5, 5)
     atexit.register(gc.freeze)
+
+
+def _xarray_would_import_dask() -> bool:
+    """That costs a second. Later versions look in `sys.modules`, where a hidden dask would mislead them."""
+    if "dask" in sys.modules or not util.find_spec("dask"):
+        return False
+    return tuple(map(int, metadata.version("xarray").split(".")[:2])) <= (2026, 9)

@@ -1,5 +1,7 @@
 """Intervals against closed forms, and their independence of how the work is divided."""
 
+import os
+import signal
 from statistics import NormalDist
 
 import numpy as np
@@ -124,7 +126,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(work):
         def lose_one(done, regions):
             if done and not lost:
                 lost.append(done)
-                cluster.workers[0].process.process.kill()
+                os.kill(cluster.workers[0].pid, getattr(signal, "SIGKILL", signal.SIGTERM))
 
         found = inventory.compute(".", draws=2000, scheduler=cluster.scheduler_address, progress=lose_one).totals
     assert lost[0] < 20
