@@ -1,10 +1,13 @@
 """Settings for the processes that are ours alone. A user's own Python never gets them."""
 
 import atexit
+import ctypes
 import gc
 import os
 import sys
 from importlib import metadata, util
+
+_M_ARENA_MAX = -8
 
 
 def start_quickly(*, needs_dask: bool = False) -> None:
@@ -16,6 +19,9 @@ def start_quickly(*, needs_dask: bool = False) -> None:
     # Searching the libraries' objects for cycles, again and again and once more at exit, takes half a second.
     gc.set_threshold(50_000, 5, 5)
     atexit.register(gc.freeze)
+    # glibc gives each thread a heap, whose free memory no other can use: a tenth of a run's peak.
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 def _xarray_would_import_dask() -> bool:

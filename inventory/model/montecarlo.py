@@ -130,12 +130,12 @@ def monte_carlo(
 
     # Freeing one large array teaches glibc to keep freed memory, which spares each chunk its page faults.
     np.empty(31 * 2**20, np.uint8)
-    gaps = draw_gaps(plan.gaps, seed, draws, executor)
+    gaps, sampler = draw_gaps(plan.gaps, seed, draws, executor), Sampler(seed, draws)
     pending: deque[Future[_Block]] = deque()
     for part in _blocks(plan, membership):
         done = pending.popleft().result() if len(pending) == workers else None
         own = {region: membership[region] for region in part.regions}
-        pending.append(executor.submit(_run_block, part, own, gaps.select(part.regions), twins, chunk))
+        pending.append(executor.submit(_run_block, part, own, sampler, gaps.select(part.regions), twins, chunk))
         if done:
             gather(done)
     while pending:
@@ -176,9 +176,11 @@ def _chunks(plan: Plan, sampler: Sampler, errors: list[Error], twins: int, size:
             yield range(sampler.draws + start, sampler.draws + start + count), flows
 
 
-def _run_block(plan: Plan, membership: Mapping[str, _Membership], gaps: GapDraws, twins: int, chunk: int) -> _Block:
+def _run_block(
+    plan: Plan, membership: Mapping[str, _Membership], sampler: Sampler, gaps: GapDraws, twins: int, chunk: int
+) -> _Block:
     years, count = len(plan.years), gaps.draws + twins
-    block, sampler = _Block(RunningSums(years)), Sampler(gaps.seed, gaps.draws)
+    block = _Block(RunningSums(years))
     for position, region in enumerate(plan.regions):
         # Most landfills are far younger than the oldest.
         own = plan.select([position]).since_first_waste()

@@ -12,6 +12,7 @@ from inventory.model.walks import generator
 
 # Seven digits are far finer than sampling error, and halve the time and the memory.
 DTYPE = np.float32
+MOST_KEPT = 10_000_000  # draws of shared rows
 
 
 def stratified(seed: int, key: str, draws: int) -> Array:
@@ -33,6 +34,8 @@ class Sampler:
         if (values := self._shared.get((row, key))) is None:
             values = quantiles(row, stratified(self.seed, key, self.draws)).astype(DTYPE)
             if row.region != region and not row.varies_by:
+                if len(self._shared) * self.draws > MOST_KEPT:
+                    self._shared.clear()
                 self._shared[row, key] = values
         return values
 
@@ -54,7 +57,7 @@ class RegionDraws:
             if key not in self._tables:
                 self._tables[key] = self._tabulate(index[..., 0], unset)
             table, positions, _ = self._tables[key]
-            return (table if table.shape[1] == 1 else table[:, part])[positions]
+            return (table if table.shape[1] == 1 else table[:, part]).take(positions, axis=0)
 
         return values
 

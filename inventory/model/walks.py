@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -32,26 +32,30 @@ class Walks(NamedTuple):
 
     def factors(self, region: int, years: slice, seed: int, batch: range) -> Array:
         """What each year's value is multiplied by, by (year, draw). It is exactly one where nothing was filled."""
-        filled, count = np.flatnonzero(self.is_filled[years, region]), len(batch)
-        factors = np.empty((years.stop - years.start, count), np.float32)
-        factors[~self.is_filled[years, region]] = 1
-        if len(filled):
-            at = filled + years.start
-            before, after = self.before[at, region], self.after[at, region]
-            # The second half of a batch mirrors the first: as good for percentiles, and half of the work.
-            half, first = -(-count // 2), min(at[0], before.min())
-            walk = self._walk(region, first, seed, batch[:half])
-            at, before, after = at - first, before - first, after - first
-            error = walk[at]
-            error -= walk[before]
-            # The walk's own straight line between the two years is what filling would have found.
-            if len(inner := np.flatnonzero(after > before)):
-                along = ((at - before)[inner] / (after - before)[inner]).astype(np.float32)[:, None]
-                error[inner] -= along * (walk[after[inner]] - walk[before[inner]])
+        is_filled, count = self.is_filled[years, region], len(batch)
+        if not is_filled.any():
+            return np.ones((len(is_filled), count), np.float32)
+        at = np.flatnonzero(is_filled) + years.start
+        befores, afters = self.before[at, region], self.after[at, region]
+        # The second half of a batch mirrors the first: as good for percentiles, and half of the work.
+        half, first = -(-count // 2), int(min(at[0], befores.min()))
+        walk = self._walk(region, first, seed, batch[:half])
+        errors = np.zeros((len(is_filled), half), np.float32)
+        # Each run of years between the same ties.
+        breaks = np.flatnonzero((np.diff(at) > 1) | (np.diff(befores) != 0) | (np.diff(afters) != 0)) + 1
+        for n, end in pairwise([0, *breaks.tolist(), len(at)]):
+            start, stop, before, after = int(at[n]), int(at[end - 1]) + 1, int(befores[n]), int(afters[n])
+            error = errors[start - years.start : stop - years.start]
+            np.subtract(walk[start - first : stop - first], walk[before - first], out=error)
+            if after > before:
+                # The walk's own straight line between the two years is what filling would have found.
+                along = ((np.arange(start, stop) - before) / (after - before)).astype(np.float32)[:, None]
+                error -= along * (walk[after - first] - walk[before - first])
             if self.offsets[region]:
                 error += walk[-1]
-            factors[filled, :half] = np.exp(error, out=error)
-            np.divide(1, factors[:, : count - half], out=factors[:, half:])
+        factors = np.empty((len(is_filled), count), np.float32)
+        factors[:, :half] = np.exp(errors, out=errors)
+        np.divide(1, errors[:, : count - half], out=factors[:, half:])
         return factors
 
     def largest(self, years: slice) -> Array:
@@ -70,8 +74,12 @@ class Walks(NamedTuple):
         walk = None
         for keys, weights in self.streams:
             if weights[region]:
-                own = _normal(seed, f"gap|{keys[region]}|{batch.start}", (len(sizes), len(batch)))[::-1]
-                own *= (sizes * weights[region]).astype(np.float32)
+                key = f"gap|{keys[region]}|{batch.start}"
+                if len(keys) > 1 and keys[region] == keys[region - 1]:
+                    steps = _shared_normal(seed, key, (len(self.steps) + 1, len(batch)))[: len(sizes)]
+                else:
+                    steps = _normal(seed, key, (len(sizes), len(batch)))
+                own = steps[::-1] * (sizes * weights[region]).astype(np.float32)
                 walk = own if walk is None else np.add(walk, own, out=walk)
         assert walk is not None
         # Several times faster than cumsum along this axis.
@@ -90,6 +98,9 @@ def _normal(seed: int, key: str, shape: tuple[int, int]) -> Array:
     count = shape[0] * shape[1]
     bits = np.asarray(generator(seed, key).bit_generator.random_raw(-(-count // 4)), "<u8").view("<u2")
     return _quantiles().take(bits[:count], mode="wrap").reshape(shape)
+
+
+_shared_normal = lru_cache(maxsize=32)(_normal)  # for the streams that region after region asks for
 
 
 @cache

@@ -22,7 +22,8 @@ def sha256(path: Path) -> str:
 
 def portable(text: str, project: Project) -> str:
     """Name files from the project's folder, or by their ready project, so that results can be passed on."""
-    text = readable(text)
+    if os.sep not in (text := readable(text)):
+        return text
     for folder in (PARAMETER_SETS.parent, project.path.parent, READY):
         if folder.is_absolute() and folder != folder.parent:
             text = text.replace(f"{readable(folder)}{os.sep}", "")

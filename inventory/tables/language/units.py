@@ -216,14 +216,17 @@ def is_per_year(text: str) -> bool:
     return any(map(_is_year, _divided(text)[1:]))
 
 
+_PER_WORDS = "|".join(word for word in PER if word.isalpha() and word != "每")
+_DIVIDES = re.compile(rf" ?[/每] ?|(?:^| )(?:{_PER_WORDS}) (?!cent)", re.IGNORECASE)
+
+
 def _divided(text: str) -> list[str]:
     """The numerator, and each divisor."""
     text = " ".join(str(clean(text)).replace("_", " ").split())
     text = " ".join(_PRICES.sub("", _SUBSTANCE.sub("", text)).split()).lstrip("×*x ")
     text = re.sub(r"[ ·]([^\W\d]+\d?)\^?[-−]1\b", r"/\1", re.sub(r" (?:year|p\.a\.?)$", "/year", text))
     text = re.sub(r"/ ?\(?([^\W\d]+)[-·.* ]([^\W\d]+)\)?$", lambda both: _both_divide(both[0], *both.groups()), text)
-    per = "|".join(word for word in PER if word.isalpha() and word != "每")
-    return [term or "1" for term in re.split(rf" ?[/每] ?|(?:^| )(?:{per}) (?!cent)", text, flags=re.IGNORECASE)]
+    return [term or "1" for term in _DIVIDES.split(text)]
 
 
 def _both_divide(written: str, one: str, other: str) -> str:
