@@ -17,7 +17,7 @@ from inventory.model.rebuilt import Rebuilt
 from inventory.model.walks import Walks
 
 # Draws come in batches of a fixed size, so that none depends on how the work is divided.
-BATCH_CELLS, SMALLEST_BATCH, LARGEST_BATCH = 6_000_000, 32, 2500
+BATCH_CELLS, SMALLEST_BATCH, LARGEST_BATCH = 10_000_000, 32, 5000
 
 
 class Target(NamedTuple):

@@ -28,7 +28,7 @@ from inventory.model.sampling import DTYPE, RegionDraws, Sampler
 
 BLOCKS = 8
 MOST_REGIONS_IN_BLOCK = 64
-CHUNK_CELLS = 600_000  # few enough to stay in cache, and enough to hide the cost of a call
+CHUNK_CELLS = 1_200_000  # few enough to stay in cache, and enough to hide the cost of a call
 TWINS = 1000  # draws that run again without the errors of gaps, to tell their share of each interval
 _Flows = dict[str, Sparse]
 

@@ -100,7 +100,7 @@ def _normal(seed: int, key: str, shape: tuple[int, int]) -> Array:
     return _quantiles().take(bits[:count], mode="wrap").reshape(shape)
 
 
-_shared_normal = lru_cache(maxsize=32)(_normal)  # for the streams that region after region asks for
+_shared_normal = lru_cache(maxsize=16)(_normal)  # for the streams that region after region asks for
 
 
 @cache

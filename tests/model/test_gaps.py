@@ -165,7 +165,7 @@ def test_a_seed_gives_the_same_digits_with_any_chunks_and_workers(work):
     found = []
     for more in ("", "chunk_draws = 337\nworkers = 1\n"):
         work.write("inventory.toml", 'extend = "china"\nyears = [1995, 2010]\n[uncertainty]\n' + more)
-        found.append(inventory.compute(".", draws=2600))
+        found.append(inventory.compute(".", draws=5200))
     pd.testing.assert_frame_equal(found[0].totals, found[1].totals, check_exact=True)
     pd.testing.assert_frame_equal(found[0].gap_shares, found[1].gap_shares, check_exact=True)
 
