@@ -20,8 +20,17 @@ def start_quickly(*, needs_dask: bool = False) -> None:
     gc.set_threshold(50_000, 5, 5)
     atexit.register(gc.freeze)
     # glibc gives each thread a heap, whose free memory no other can use: a tenth of a run's peak.
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(_M_ARENA_MAX, 1)
+    _tell_glibc("mallopt", _M_ARENA_MAX, 1)
+
+
+def give_back_memory() -> None:
+    """glibc keeps what the draws have freed, and the process that shares the figures needs it."""
+    _tell_glibc("malloc_trim", 0)
+
+
+def _tell_glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
 
 
 def _xarray_would_import_dask() -> bool:

@@ -38,6 +38,7 @@ def run(
     strict: Strict = False,
 ) -> None:
     """Run an inventory, and write its tables, maps, grids and report."""
+    from inventory.start_up import give_back_memory
     from inventory.tasks.save import check_skip, ready_to_draw
 
     skipped = check_skip(",".join(skip or []))
@@ -48,6 +49,8 @@ def run(
         # A folder that is taken, or that has a file open, is refused before the work.
         with claiming(folder := out or default_out(project)):
             results = inventory.compute(project, draws=draws, seed=seed, scheduler=scheduler, strict=strict)
+            if "maps" not in skipped:
+                give_back_memory()
             inventory.save(results, folder, skip=skipped, strict=strict)
     warn(with_codes(results.record["warnings"], results.record["findings"]))
     _summarise(results)
