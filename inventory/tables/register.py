@@ -158,6 +158,7 @@ class _Reader:
 
         if not text("site"):
             raise InputError(f"{self.table.at(row)}: the site is blank. Give it a name or an id.")
+        self.columns.check_units(row, cells)
         opened, closed, weighed, gas_year = (self._year(key, row, cells) for key in _YEARS)
         longitude, latitude = self._number("longitude", row, cells, 360), self._number("latitude", row, cells, 90)
         gas = self._number("gas_collected", row, cells)

@@ -8,14 +8,16 @@ from pydantic import AfterValidator, BeforeValidator
 
 from inventory.errors import Findings, InputError
 from inventory.model.parameters import PARAMETERS
+from inventory.tables.files.cells import Cell
 from inventory.tables.language.meanings import Topic, topics
 from inventory.tables.language.statements import statement
 from inventory.tables.language.units import DAY, TONNE, Unit, parse_unit, readings
 from inventory.tables.names import fold
 from inventory.tables.parameter_units import unit_factor
+from inventory.tables.register_units import WHOLE_GAS, is_other_unit, unit_columns
 from inventory.tables.series.agreement import Source, settle
 from inventory.tables.source import TableFile, Texts, Year, as_list
-from inventory.tables.table import Table, stated_unit
+from inventory.tables.table import Table, stated_unit, text_of
 from inventory.words import listing, suggest
 
 # The usual headings of each column, the most telling first.
@@ -46,8 +48,8 @@ _LOOKS_LIKE = {
 }
 RATE = re.compile(r"annual|yearly|daily|(?:\bper[ _]|_per_|/ ?)(?:year|yr|annum|a|day|d)\b|\btp[ady]\b", re.IGNORECASE)
 _VOLUME = re.compile(r"\b(?:cubic|cu|volume|yards?|(?:yds?|ft)[3³]?|[bk]?cy|cbm)\b")
-# Cubic feet a day of whole gas. A cubic foot of methane weighs 0.0192 kg (unchecked).
-_WHOLE_GAS, _TONNES_PER_CUBIC_FOOT = {"mmscfd": 1e6, "scfm": 24 * 60}, 0.0192e-3
+# Of methane (unchecked).
+_TONNES_PER_CUBIC_FOOT = 0.0192e-3
 _IGNORE = "If the words mean nothing here, list them under `ignore`."
 
 
@@ -75,7 +77,7 @@ def find_column(table: Table, names: Iterable[str]) -> int | None:
         for i, heading in enumerate(table.header):
             rest = re.fullmatch(re.sub("[ _]", "[ _]", name) + "[ _](.+)", heading, re.IGNORECASE)
             unit = rest[1].replace("_", " ") if rest else ""
-            if fold(unit) in _WHOLE_GAS or any(own.is_amount for own in readings(unit)):
+            if fold(unit) in WHOLE_GAS or any(own.is_amount for own in readings(unit)):
                 return i
     return None
 
@@ -104,6 +106,7 @@ class Columns:
             )
         self.parameters = [key for key in self.at if key in PARAMETERS]
         self.units: dict[str, str] = {}
+        self._used: dict[str, Unit | str] = {}
         self.is_whole_gas = False
         self.factors = {name: self._parameter_factor(name) for name in self.parameters}
         if "waste_in_place" in self.at:
@@ -112,7 +115,17 @@ class Columns:
             self.factors["gas_collected"] = self._gas_factor()
         if "gas_methane_share" in self.at and stated_unit(self._heading("gas_methane_share")) == "%":
             self.factors["gas_methane_share"] = 0.01
-        self._warn_of_unused({i: own for i, own in enumerate(table.header) if i not in {*self.at.values(), *ignored}})
+        unused = {i: own for i, own in enumerate(table.header) if i not in {*self.at.values(), *ignored}}
+        self._unit_columns = list(unit_columns({i: _words(own) for i, own in unused.items()}))
+        self._warn_of_unused(unused)
+
+    def check_units(self, row: int, cells: list[Cell]) -> None:
+        for key, i in self._unit_columns:
+            if key in self.at and cells[self.at[key]] != "" and is_other_unit(text_of(cells[i]), self._used[key]):
+                raise InputError(
+                    f"{self.table.at(row)}: '{self.table.header[i]}' says '{text_of(cells[i])}', but {key} is read in "
+                    f"{self.units[key]}. Give all rows in that unit, or list the column under `ignore`."
+                )
 
     def __str__(self) -> str:
         header = self.table.header
@@ -169,7 +182,7 @@ class Columns:
             raise InputError(f"{table.place}: {str(error).replace('`unit`', f'`{setting}`')}") from None
         for doubt in settled.doubts:
             self.findings.add_at("unknown-unit", table.place, doubt)
-        self.units[key] = settled.written
+        self.units[key], self._used[key] = settled.written, settled.unit
         return settled.unit
 
     def _parameter_factor(self, name: str) -> float:
@@ -198,12 +211,13 @@ class Columns:
         heading = self._heading(key := "gas_collected")
         # Our own heading begins with "gas", which says nothing of its kind.
         about = topics(heading.replace("_", " ").casefold().removeprefix("gas")) | topics(self.source.gas_unit or "")
-        stated = next((word for word in _words(heading).split() if word in _WHOLE_GAS), fold(stated_unit(heading)))
-        if (written := fold(self.source.gas_unit or stated)) in _WHOLE_GAS and stated in ("", written):
+        stated = next((word for word in _words(heading).split() if word in WHOLE_GAS), fold(stated_unit(heading)))
+        if (written := fold(self.source.gas_unit or stated)) in WHOLE_GAS and stated in ("", written):
             self.is_whole_gas = Topic.METHANE not in about or Topic.WHOLE_GAS in about
             self.units[key] = f"{written} of {'whole gas' if self.is_whole_gas else 'methane'}"
-            return _WHOLE_GAS[written] * 365 * _TONNES_PER_CUBIC_FOOT
-        if _WHOLE_GAS.keys() & {written, stated}:
+            self._used[key] = written
+            return WHOLE_GAS[written] * 365 * _TONNES_PER_CUBIC_FOOT
+        if WHOLE_GAS.keys() & {written, stated}:
             raise InputError(f"{self.table.place}: the gas is in '{stated}', but gas_unit is '{written}'. Correct one.")
         if Topic.CO2 in about or (Topic.WHOLE_GAS in about and Topic.METHANE not in about):
             words = (Topic.CO2 if Topic.CO2 in about else Topic.WHOLE_GAS).words

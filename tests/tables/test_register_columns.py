@@ -38,6 +38,23 @@ def test_waste_that_is_not_in_the_unit_of_the_project(work, heading, words):
     assert words in work.error(TONNES + f'columns.waste_in_place = "{heading}"', sites=register(heading))
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("unit", "kt"), ("Waste in place units", "m3"), ("UoM", "short tons"), ("Scale", "thousands")]
+)
+def test_a_row_that_names_another_unit(work, heading, cell):
+    sites = register(**{heading: cell})
+    assert f"row 2: '{heading}' says '{cell}'" in work.error(TONNES, sites=sites)
+    assert total(work.compute(TONNES + f'ignore = "{heading}"', sites=sites), "waste_deposited", 1995) == 1000
+
+
+def test_a_column_of_units_that_agrees_or_is_of_something_else(work):
+    for more in ({"unit": "tonnes"}, {"unit": "Cell 3"}, {"unit": ""}, {"capacity unit": "m3"}):
+        assert total(work.compute(TONNES, sites=register(**more)), "waste_deposited", 1995) == 1000
+    sites = register(gas_collected=0.0001, gas_unit="scfm")
+    assert "says 'scfm'" in work.error(TONNES + 'gas_unit = "mmscfd"', sites=sites)
+    assert total(work.compute(TONNES + 'gas_unit = "scfm"', sites=sites), "ch4_recovered", 2001) > 0
+
+
 def test_a_bracket_that_may_be_a_unit(work):
     sites = register("waste_in_place (loads)")
     assert codes(work.compute(TONNES, sites=sites)) == {"unknown-unit"}
