@@ -77,6 +77,7 @@ _WARNINGS = {
     # Sites.
     "sites-left-out": "Complete the rows, or accept that the total leaves them out.",
     "site-outside-region": "Check the site's coordinates and its region.",
+    "site-too-large": "Check the site's waste in place and its unit.",
     "site-column-unused": "Name the column in `columns` under [sites], or list it under `ignore`.",
     "site-status-unclear": "Give the site's last year of deposits as its closing year.",
     "waste-before-years": "Start `years` at the first opening.",

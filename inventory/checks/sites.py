@@ -20,11 +20,13 @@ from inventory.tables.language.units import DAY
 from inventory.words import listing, significant, year_spans
 
 AGREEMENT = 0.05  # of the waste in place; an assumption
+LARGEST = 500e6  # tonnes in place; an assumption, at four times the largest landfill in the US register
 SHOWN = 3
 
 
 def of_register(register: Register) -> Iterator[Finding]:
     yield from _incomplete(register)
+    yield from _too_large(register)
     if remarks := register.remarks.get("site-years-assumed"):
         kinds = Counter(own.words for own in remarks)
         what = "; ".join(f"{_count(n)}: {words}" for words, n in kinds.items())
@@ -39,6 +41,13 @@ def of_register(register: Register) -> Iterator[Finding]:
     if remarks := register.remarks.get("site-type-assumed"):
         advice = "Write managed_anaerobic, semi_aerobic or active_aeration, or map your word to one under [names]."
         yield _finding("site-type-assumed", register, remarks, f"the type of {_count(len(remarks))} is vague", advice)
+
+
+def _too_large(register: Register) -> Iterator[Finding]:
+    large = [site for site in register.sites if site.in_place > LARGEST]
+    if remarks := [Remark(site, f"{significant(site.in_place)} t", site.in_place) for site in large]:
+        what = f"the waste in place at {_count(len(remarks))} is over {LARGEST / 1e6:g} Mt, far beyond the usual"
+        yield _finding("site-too-large", register, remarks, what, "Check the number and its unit.")
 
 
 def _incomplete(register: Register) -> Iterator[Finding]:

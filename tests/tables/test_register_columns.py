@@ -55,6 +55,12 @@ def test_a_column_of_units_that_agrees_or_is_of_something_else(work):
     assert total(work.compute(TONNES + 'gas_unit = "scfm"', sites=sites), "ch4_recovered", 2001) > 0
 
 
+def test_tonnes_that_are_taken_for_kilotonnes(work):
+    sites = register(waste_in_place=2_000_000)
+    assert codes(work.compute(SITES + 'unit = "kt"', sites=sites)) == {"site-too-large"}
+    assert not codes(work.compute(TONNES, sites=sites))
+
+
 def test_a_bracket_that_may_be_a_unit(work):
     sites = register("waste_in_place (loads)")
     assert codes(work.compute(TONNES, sites=sites)) == {"unknown-unit"}
