@@ -6,23 +6,22 @@ stocks. Each part of each component is shared by the sites' own, so sums of vari
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import xarray as xr
 
 from inventory.errors import Finding, finding
 from inventory.inflows.history import level_history
-from inventory.model.decay import Array, decay
+from inventory.model.decay import Array
 from inventory.model.flows import CARBON_PER_CO2
 from inventory.model.recovery import part_of
+from inventory.model.site_weights import Part, site_weights
 from inventory.model.variables import LOST_AEROBIC
 from inventory.results.results import Results
 from inventory.spatial.sites import Lives, Sites
 from inventory.tables.names import TOTAL
 from inventory.words import listing, year_spans
 
-Part = Literal["deposits", "decomposed", "decomposable", "stable", "fossil"]
 _STOCKS: dict[Part, str] = {part: f"{part}_carbon_stock" for part in ("decomposable", "stable", "fossil")}
 _MASSES: dict[Part, str] = {"deposits": "waste_deposited", "decomposed": "carbon_decomposed", **_STOCKS}
 _AXES = ("region", "year", "component", "site_type")
@@ -72,32 +71,11 @@ def site_shares(results: Results, sites: Sites, lives: Lives) -> SiteShares:
     shape = (len(owner), len(results.years), results.data.sizes["component"])
     shares = {part: np.zeros(shape) for part in _MASSES}
     waste = _histories(sites.weight, lives, results.years)
-    earlier = waste.shape[1] - len(results.years)
     k, per_tonne = _regional_parameters(results)
     for place in places.values():
         own = np.flatnonzero(owner[: len(waste)] == place)
-        tonnes = waste[own, :, None, None]
-
-        def since_opening(cube: Array, place: int = place) -> Array:
-            """The run's first year stands for those before it."""
-            return np.pad(cube[place], [(earlier, 0), (0, 0), (0, 0)], "edge")
-
-        amounts: dict[Part, Array] = {"deposits": tonnes}
-        amounts["decomposable"], amounts["decomposed"] = decay(
-            tonnes * since_opening(per_tonne["decomposable"]),
-            since_opening(k),
-            follows=results.model.follows,
-            delay_months=results.model.delay_months,
-            axis=1,
-        )
-        for part in ("stable", "fossil"):
-            amounts[part] = np.cumsum(tonnes * since_opening(per_tonne[part]), axis=1)
-        in_place = np.cumsum(waste[own], axis=1)[:, earlier:, None]
-        for part, amount in amounts.items():
-            amount = amount.sum(axis=3)[:, earlier:]
-            if part != "deposits":
-                # Sites in their first year give no gas, and a component may have ended before they opened.
-                amount = np.where(amount.any(axis=0), amount, in_place)
+        carbon = {part: cube[place] for part, cube in per_tonne.items()}
+        for part, amount in site_weights(results.model, waste[own], k[place], carbon).items():
             shares[part][own] = part_of(amount, amount.sum(axis=0))
             shares[part][len(waste) + place] = ~amount.any(axis=0)
     return SiteShares(results, owner, shares)
