@@ -10,6 +10,7 @@ import typer
 import inventory
 from inventory.cli.console import Draws, ProjectArgument, Seed, Variable, show_files, show_table, warn
 from inventory.errors import InputError
+from inventory.start_up import give_back_memory
 from inventory.words import listing
 
 if TYPE_CHECKING:
@@ -38,7 +39,6 @@ def run(
     strict: Strict = False,
 ) -> None:
     """Run an inventory, and write its tables, maps, grids and report."""
-    from inventory.start_up import give_back_memory
     from inventory.tasks.save import check_skip, ready_to_draw
 
     skipped = check_skip(",".join(skip or []))

@@ -1,7 +1,6 @@
 """Values that were typed with their unit, as in "12 kt"."""
 
 import re
-from functools import lru_cache
 
 from inventory.tables.files.cells import Cell
 from inventory.tables.language.numbers import is_key, looks_numeric
@@ -22,20 +21,23 @@ def split_units(table: Table) -> None:
     for i in range(1, len(table.header)):
         texts = {cells[i] for _, cells in table.rows if isinstance(cells[i], str)}
         worded = {text for text in texts if not (looks_numeric(text) or is_key(str(text)))}
-        if worded and all(map(_split, worded)) and not all(_is_scale(str(_split(text))) for text in worded):
+        numbers = _split_all(worded)
+        if not all(map(_is_scale, numbers.values())):
             for _, cells in table.rows:
-                cells[i] = _split(cells[i]) or cells[i] if cells[i] in worded else cells[i]
+                cells[i] = numbers.get(cells[i], cells[i])
 
 
 def _is_scale(number: str) -> bool:
     return bool(re.fullmatch(r"10*|0+", re.sub(r"\D", "", number)))
 
 
-@lru_cache(maxsize=2**12)
-def _split(cell: Cell) -> WithUnit | None:
-    found = _NUMBER_AND_WORDS.fullmatch(str(cell))
-    if not (found and looks_numeric(found[1]) and any(unit.powers for unit in readings(found[2]))):
-        return None
-    number = WithUnit(found[1])
-    number.words = found[2]
-    return number
+def _split_all(texts: set[Cell]) -> dict[Cell, WithUnit]:
+    """Empty unless each of them is a number and a unit."""
+    numbers = {}
+    for text in texts:
+        found = _NUMBER_AND_WORDS.fullmatch(str(text))
+        if not (found and looks_numeric(found[1]) and any(unit.powers for unit in readings(found[2]))):
+            return {}
+        numbers[text] = number = WithUnit(found[1])
+        number.words = found[2]
+    return numbers

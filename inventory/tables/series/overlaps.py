@@ -54,7 +54,8 @@ def _set_in(block: Block, sums: Mapping[int, float]) -> Iterator[tuple[list[int]
         if above and label != labels[above[-1]] and 0 < sums.get(row, 0) <= sums.get(above[-1], 0):
             parts[row] = above[-1]
         above.append(row)
-    for row, whole in list(parts.items())[:1]:
+    if parts:
+        row, whole = next(iter(parts.items()))
         yield list(parts), f"'{labels[row]}' is set in below '{labels[whole]}', as a part would be, and is added to it"
 
 
@@ -68,16 +69,20 @@ def _remarked(block: Block, sums: Mapping[int, float]) -> Iterator[tuple[list[in
 
 def _twins(cells: Mapping[tuple[Line, Period], Observation], block: Block) -> Iterator[tuple[list[int], str]]:
     """One place under two names. Where many rows agree, they were divided so on purpose."""
+    if not (block.names.is_open or "part" in block.keys):
+        return
     values: dict[tuple[str, str], list[Observation]] = defaultdict(list)
-    for ((region, _, _, part), _), cell in cells.items() if block.names.is_open or "part" in block.keys else ():
+    for ((region, _, _, part), _), cell in cells.items():
         values[region, part].append(cell)
     alike: dict[tuple[float, ...], list[tuple[str, str]]] = defaultdict(list)
     for name, own in values.items():
         alike[tuple(cell.value for cell in own)].append(name)
-    pairs = {series: names for series, names in alike.items() if len(names) > 1}
-    for series, names in pairs.items() if len(pairs) == 1 and len(alike) > 1 else ():
-        telling = {value for value in series if len(re.sub(r"\D", "", f"{value:.9e}"[:11]).strip("0")) >= TWIN_DIGITS}
-        if len(names) == 2 and len(telling) >= TWIN_YEARS:
-            one, other = (part or region for region, part in names)
-            rows = [values[name][0].row for name in names]
-            yield rows, f"'{one}' and '{other}' have the same values throughout, and both are added"
+    repeated = [(series, names) for series, names in alike.items() if len(names) > 1]
+    if len(repeated) != 1 or len(alike) == 1:
+        return
+    series, names = repeated[0]
+    telling = {value for value in series if len(re.sub(r"\D", "", f"{value:.9e}"[:11]).strip("0")) >= TWIN_DIGITS}
+    if len(names) == 2 and len(telling) >= TWIN_YEARS:
+        one, other = (part or region for region, part in names)
+        rows = [values[name][0].row for name in names]
+        yield rows, f"'{one}' and '{other}' have the same values throughout, and both are added"

@@ -59,14 +59,13 @@ class UnitSources:
     def of_cell(self, row: int, cell: Cell, column: ValueColumn, context: tuple[str, ...], is_per_cent: bool) -> Unit:
         divisor, words = (cell.divisor, cell.words) if isinstance(cell, Formatted) else (1, "")
         words = cell.words if isinstance(cell, WithUnit) else words
-        key = (column.label, context, divisor, words, is_per_cent)
+        is_typed = isinstance(cell, WithUnit)
+        key = (column.label, context, divisor, words, is_typed, is_per_cent)
         if key in self._refused:
             raise self._refused[key]
         if key not in self.settled:
             try:
-                self.settled[key] = self._settle(
-                    column, context, divisor, words, isinstance(cell, WithUnit), is_per_cent
-                )
+                self.settled[key] = self._settle(column, context, divisor, words, is_typed, is_per_cent)
             except InputError as error:
                 is_own = any(context[:2]) and self.settled
                 self._refused[key] = InputError(f"{self.table.at(row) if is_own else self.table.place}: {error}")
