@@ -78,6 +78,7 @@ _WARNINGS = {
     "sites-left-out": "Complete the rows, or accept that the total leaves them out.",
     "site-outside-region": "Check the site's coordinates and its region.",
     "site-too-large": "Check the site's waste in place and its unit.",
+    "site-listed-twice": "Delete one of the rows, or accept that they are two sites.",
     "site-column-unused": "Name the column in `columns` under [sites], or list it under `ignore`.",
     "site-status-unclear": "Give the site's last year of deposits as its closing year.",
     "waste-before-years": "Start `years` at the first opening.",

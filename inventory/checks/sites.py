@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import isnan
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from inventory.project.register import Register, Remark
 from inventory.project.settings import DEPOSITS
 from inventory.project.site_rows import FROM_COORDINATES
 from inventory.tables.language.units import DAY
+from inventory.tables.names import fold
+from inventory.tables.register import Site
 from inventory.words import listing, significant, year_spans
 
 AGREEMENT = 0.05  # of the waste in place; an assumption
@@ -27,6 +30,7 @@ SHOWN = 3
 def of_register(register: Register) -> Iterator[Finding]:
     yield from _incomplete(register)
     yield from _too_large(register)
+    yield from _listed_twice(register)
     if remarks := register.remarks.get("site-years-assumed"):
         kinds = Counter(own.words for own in remarks)
         what = "; ".join(f"{_count(n)}: {words}" for words, n in kinds.items())
@@ -48,6 +52,24 @@ def _too_large(register: Register) -> Iterator[Finding]:
     if remarks := [Remark(site, f"{significant(site.in_place)} t", site.in_place) for site in large]:
         what = f"the waste in place at {_count(len(remarks))} is over {LARGEST / 1e6:g} Mt, far beyond the usual"
         yield _finding("site-too-large", register, remarks, what, "Check the number and its unit.")
+
+
+def _listed_twice(register: Register) -> Iterator[Finding]:
+    """Real neighbours share a place and an opening year, so the name or the waste must agree too."""
+    first: dict[tuple[float, float, float | None, float | str], Site] = {}
+    remarks = []
+    for site in register.sites:
+        start = round(site.longitude, 2), round(site.latitude, 2), None if isnan(site.opened) else site.opened
+        tonnes = None if isnan(site.in_place) else site.in_place
+        earlier = [first.setdefault((*start, mark), site) for mark in (fold(site.name), tonnes) if mark]
+        if twin := next((own for own in earlier if own is not site), None):
+            remarks.append(Remark(site, f"like '{twin.code}' in row {twin.row}", tonnes))
+    if remarks:
+        what = (
+            f"{_count(len(remarks))} may be listed twice, with the place, the opening year, and the name or the waste "
+            "of an earlier row"
+        )
+        yield _finding("site-listed-twice", register, remarks, what, "Both rows count. Delete one if it is one site.")
 
 
 def _incomplete(register: Register) -> Iterator[Finding]:

@@ -116,12 +116,12 @@ class Columns:
         if "gas_methane_share" in self.at and stated_unit(self._heading("gas_methane_share")) == "%":
             self.factors["gas_methane_share"] = 0.01
         unused = {i: own for i, own in enumerate(table.header) if i not in {*self.at.values(), *ignored}}
-        self._unit_columns = list(unit_columns({i: _words(own) for i, own in unused.items()}))
+        self._unit_columns = list(unit_columns(table, self.at, {i: _words(own) for i, own in unused.items()}))
         self._warn_of_unused(unused)
 
     def check_units(self, row: int, cells: list[Cell]) -> None:
         for key, i in self._unit_columns:
-            if key in self.at and cells[self.at[key]] != "" and is_other_unit(text_of(cells[i]), self._used[key]):
+            if cells[self.at[key]] != "" and is_other_unit(text_of(cells[i]), self._used[key]):
                 raise InputError(
                     f"{self.table.at(row)}: '{self.table.header[i]}' says '{text_of(cells[i])}', but {key} is read in "
                     f"{self.units[key]}. Give all rows in that unit, or list the column under `ignore`."

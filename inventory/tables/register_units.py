@@ -5,18 +5,28 @@ from collections.abc import Iterator, Mapping
 
 from inventory.tables.language.units import Unit, readings, scales
 from inventory.tables.names import fold
+from inventory.tables.series.roles import HEADINGS, are_units
+from inventory.tables.table import Table, text_of
 
 # Cubic feet a day of whole gas.
 WHOLE_GAS = {"mmscfd": 1e6, "scfm": 24 * 60}
-_UNIT = r"(?:units?(?: of measure)?|uom|multiplier|scale|单位)"
+_UNIT = f"(?:{'|'.join([*HEADINGS['unit'], *HEADINGS['multiplier']]).replace('_', ' ')}|units of measure)"
 _SUBJECTS = {"waste_in_place": "(?:(?:waste|wip|mass)(?: in place)?)?", "gas_collected": "(?:gas|lfg|ch4|methane).*"}
 
 
-def unit_columns(headings: Mapping[int, str]) -> Iterator[tuple[str, int]]:
-    """Each amount that has a column of units among `headings`, which are plain words, and that column."""
-    for key, subject in _SUBJECTS.items():
-        pattern = rf"{subject} ?{_UNIT}|{_UNIT} (?:of )?{subject}"
-        yield from ((key, i) for i, words in headings.items() if re.fullmatch(pattern, words))
+def unit_columns(table: Table, at: Mapping[str, int], unused: Mapping[int, str]) -> Iterator[tuple[str, int]]:
+    """Each amount with a column that gives its unit. `unused` holds the headings that are left, as plain words."""
+    for key in (key for key in _SUBJECTS if key in at):
+        pattern = rf"{_SUBJECTS[key]} ?{_UNIT}|{_UNIT} (?:of )?{_SUBJECTS[key]}"
+        for i, words in unused.items():
+            # Under any heading, units that follow an amount are its own, unless the heading names another subject.
+            is_next = i == at[key] + 1 and not re.fullmatch(rf".+ {_UNIT}|{_UNIT} .+", words)
+            if re.fullmatch(pattern, words) or (is_next and are_units(_labels(table, i))):
+                yield key, i
+
+
+def _labels(table: Table, column: int) -> list[str]:
+    return list({text_of(cells[column]) for _, cells in table.rows} - {""})
 
 
 def is_other_unit(text: str, used: Unit | str) -> bool:

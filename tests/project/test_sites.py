@@ -216,7 +216,7 @@ def test_the_register_gives_gas_from_the_year_of_its_reading(work):
 def test_many_sites_with_too_much_gas_are_one_line_and_can_be_capped(work):
     names = [f"S{n}" for n in range(30)]
     tables = {
-        "sites": register(*(name + A[1:] for name in names)),
+        "sites": register(*(f"{name},10,{53 + n / 50},1991,2000,10000,2015" for n, name in enumerate(names))),
         "gas": table("site,year,value", [(name, 2020, 100) for name in names]),
     }
     error = work.error(HEAD + SITES + GAS, **tables)

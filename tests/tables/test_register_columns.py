@@ -39,12 +39,25 @@ def test_waste_that_is_not_in_the_unit_of_the_project(work, heading, words):
 
 
 @pytest.mark.parametrize(
-    ("heading", "cell"), [("unit", "kt"), ("Waste in place units", "m3"), ("UoM", "short tons"), ("Scale", "thousands")]
+    ("heading", "cell"),
+    [
+        *(("unit", "kt"), ("Waste in place units", "m3"), ("UoM", "short tons"), ("Scale", "thousands")),
+        *(("Einheit", "kt"), ("Unité", "kt"), ("multiplicador", "millones")),
+    ],
 )
 def test_a_row_that_names_another_unit(work, heading, cell):
     sites = register(**{heading: cell})
     assert f"row 2: '{heading}' says '{cell}'" in work.error(TONNES, sites=sites)
     assert total(work.compute(TONNES + f'ignore = "{heading}"', sites=sites), "waste_deposited", 1995) == 1000
+
+
+def test_units_that_follow_the_waste_need_no_known_heading(work):
+    def sites(heading, cell):
+        return f"site,lon,lat,opened,waste_in_place_year,waste_in_place,{heading}\nA,10,53,1991,2000,10000,{cell}\n"
+
+    assert "row 2: 'mértékegység' says 'kt'" in work.error(TONNES, sites=sites("mértékegység", "kt"))
+    for heading, cell in (("mértékegység", "t"), ("capacity unit", "m3"), ("operator", "County")):
+        assert total(work.compute(TONNES, sites=sites(heading, cell)), "waste_deposited", 1995) == 1000
 
 
 def test_a_column_of_units_that_agrees_or_is_of_something_else(work):
@@ -59,6 +72,22 @@ def test_tonnes_that_are_taken_for_kilotonnes(work):
     sites = register(waste_in_place=2_000_000)
     assert codes(work.compute(SITES + 'unit = "kt"', sites=sites)) == {"site-too-large"}
     assert not codes(work.compute(TONNES, sites=sites))
+
+
+@pytest.mark.parametrize(
+    ("row", "is_twin"),
+    [
+        ("B,10.001,53,1991,2000,10000,2000,Other", True),
+        ("B,10,53,1991,2005,17000,2005,THE HILL", True),
+        ("B,10,53,1991,2000,20000,2000,Other", False),
+        ("B,10,53,2001,2010,10000,2010,The Hill", False),
+        ("B,11,53,1991,2000,10000,2000,The Hill", False),
+    ],
+)
+def test_one_site_under_two_ids(work, row, is_twin):
+    results = work.compute(TONNES, sites=register(name="The Hill") + row)
+    assert codes(results) == ({"site-listed-twice"} if is_twin else set())
+    assert any("like 'A' in row 2 (row 3)" in line for line in results.record["warnings"]) == is_twin
 
 
 def test_a_bracket_that_may_be_a_unit(work):

@@ -122,7 +122,7 @@ class Roles:
             # It may as well be the size of a site.
             del self.keys["multiplier"]
         self._settle_time(has_years_across)
-        for role, holds in (("unit", _are_units), ("multiplier", _are_scales)):
+        for role, holds in (("unit", are_units), ("multiplier", _are_scales)):
             if role not in self.keys and (found := [i for i in self.worded if holds(self.labels(i))]):
                 self.keys[role] = found[0]
         self._settle_site_type()
@@ -241,7 +241,7 @@ def _is_period(label: str) -> bool:
     return bool(parse_period(label)) or is_base_year(label) or is_total(label)
 
 
-def _are_units(labels: list[str]) -> bool:
+def are_units(labels: list[str]) -> bool:
     return all((units := readings(label)) and units[0].kind and not units[0].currencies for label in labels) and any(
         len(label) > 1 or label in "tT" for label in labels
     )
