@@ -82,6 +82,7 @@ _WARNINGS = {
     "site-column-unused": "Name the column in `columns` under [sites], or list it under `ignore`.",
     "site-status-unclear": "Give the site's last year of deposits as its closing year.",
     "waste-before-years": "Start `years` at the first opening.",
+    "assumed-for-some-sites": "Use a row of deposits_scale, or list all sites in [deposits].",
     "tonnages-disagree": "Check the site's deposits against its waste in place and its years.",
     "gas-of-one-year": "Give the gas of each year under [recovery].",
     # The project.

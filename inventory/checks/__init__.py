@@ -73,6 +73,7 @@ _OF_INFLOWS = (
     sites.years_before_tonnages,
     sites.tonnages_disagree,
     sites.sites_miss_total,
+    sites.assumed_for_some_sites,
     sites.history_rebuilt,
     sites.gas_of_one_year,
     streams.rows_outside_years,

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from math import isnan
 
 import numpy as np
@@ -19,7 +20,7 @@ from inventory.project.settings import DEPOSITS
 from inventory.project.site_rows import FROM_COORDINATES
 from inventory.tables.language.units import DAY
 from inventory.tables.names import fold
-from inventory.tables.register import Site
+from inventory.tables.register.rows import Site
 from inventory.words import listing, significant, year_spans
 
 AGREEMENT = 0.05  # of the waste in place; an assumption
@@ -56,10 +57,11 @@ def _too_large(register: Register) -> Iterator[Finding]:
 
 def _listed_twice(register: Register) -> Iterator[Finding]:
     """Real neighbours share a place and an opening year, so the name or the waste must agree too."""
-    first: dict[tuple[float, float, float | None, float | str], Site] = {}
+    first: dict[tuple[object, ...], Site] = {}
     remarks = []
     for site in register.sites:
-        start = round(site.longitude, 2), round(site.latitude, 2), None if isnan(site.opened) else site.opened
+        place = round(site.longitude, 2), round(site.latitude, 2), site.region
+        start = *place, site.site_type, None if isnan(site.opened) else site.opened
         tonnes = None if isnan(site.in_place) else site.in_place
         earlier = [first.setdefault((*start, mark), site) for mark in (fold(site.name), tonnes) if mark]
         if twin := next((own for own in earlier if own is not site), None):
@@ -183,6 +185,22 @@ def sites_miss_total(own: Inflows) -> Iterator[Finding]:
             "histories are used; check them, or delete the total."
         )
         yield finding_at("regions-miss-total", given.place, what, years=missed)
+
+
+def assumed_for_some_sites(own: Inflows) -> Iterator[Finding]:
+    """A scenario such as a ban is easily written as a rule of [deposits], which no rebuilt site follows."""
+    if not (own.histories and (register := own.member.inputs.register)):
+        return
+    years = sorted({year for rule in own.member.inputs.series[DEPOSITS].fill for year in rule.values})
+    takes_waste = np.nansum(own.histories.history.tonnes[np.isin(own.histories.years, years)], axis=0) > 0
+    if others := [
+        site.code for site in compress(register.sites, takes_waste) if site.code not in register.with_tonnages
+    ]:
+        what = (
+            f"what `fill` is told to assume for {year_spans(years)} is only for the sites that [deposits] lists. "
+            f"The rebuilt history of {listing(others)} comes on top. A row of deposits_scale reaches all sites."
+        )
+        yield finding_at("assumed-for-some-sites", own.member.path, what, others, years)
 
 
 def _odd_rest(years: Array, tonnes: Array, is_spread: Array, is_tabled: Array) -> str:

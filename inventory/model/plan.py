@@ -42,6 +42,7 @@ class Row:
     is_change: bool = False  # a multiplier that was written as +10%
     table: str = ""  # tells two files of one name apart
     series: str = ""  # which the row multiplies, or "1 - NAME" for its rest
+    is_of_site: bool = False  # `region` stood under the heading "site", so a site's name beats a region's
     origin: "Row | None" = field(default=None, compare=False)  # as written, if this is one of its copies
 
     @property

@@ -52,7 +52,9 @@ def given_rows(
     groups = {key for own in holdings for key in own.groups}
     parts = {key for own in holdings for key in (*own.components, *own.streams)}
 
-    def region(name: str) -> str:
+    def region(name: str, is_of_site: bool) -> str:
+        if register and is_of_site and (site := names.find(name)):
+            return site
         if fold(name) in groups:
             return name
         return (register and register.area(names.meaning(name))) or names.find(name) or names.meaning(name)
@@ -63,7 +65,7 @@ def given_rows(
 
     for tier, row in _rows(layer, method, known, findings):
         with findings.collecting("unreadable-row", row.place):
-            regions = tuple(map(region, _split(row.region)))
+            regions = tuple(region(name, row.is_of_site) for name in _split(row.region))
             components = tuple(map(component, _split(row.component)))
             types = _site_types(row, names)
             row = row if types or not row.site_type else replace(row, site_type="")

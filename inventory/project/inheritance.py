@@ -5,7 +5,7 @@ from typing import Any
 
 from inventory.project.settings import DEPOSITS, SITES
 from inventory.tables.language.units import conversion
-from inventory.tables.register_columns import RegisterFile
+from inventory.tables.register.columns import RegisterFile
 from inventory.tables.source import SeriesFile, as_list
 from inventory.words import as_choice
 

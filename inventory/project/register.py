@@ -5,23 +5,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import compress
 from math import isnan
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from inventory.errors import Findings, InputError
+from inventory.errors import Findings
 from inventory.inflows.site_types import TYPE_OF_CATEGORY
 from inventory.model.decay import Array
-from inventory.model.recovery import METERED
 from inventory.model.site_types import MANAGED
 from inventory.project.settings import DEPOSITS, Settings, Sites
-from inventory.project.site_places import regions_at
+from inventory.project.site_places import regions_at, seem_swapped
+from inventory.project.site_tables import Tonnages, refuse_unplaced, tonnages_of
 from inventory.spatial.boundaries import bundled_shapes
 from inventory.tables.language.site_types import site_kind, site_type_advice
 from inventory.tables.names import TOTAL, Names, fold
 from inventory.tables.observations import Observations
-from inventory.tables.register import RegisterTable, Site, is_open, is_shut
+from inventory.tables.register.cells import is_open, is_shut
+from inventory.tables.register.rows import RegisterTable, Site
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -67,7 +69,7 @@ class Register:
 
 def site_names(table: RegisterTable) -> Names:
     """Of all rows, so that other tables may still name a site that is left out."""
-    names = Names(hint=f"With [sites], tables name the sites of {table.place}.")
+    names = Names(hint=f"With [sites], tables name the sites of {table.place}.", are_sites=True)
     for site in table.sites:
         names.add(site.code, site.name)
     for code, name in table.unchosen.items():
@@ -85,21 +87,21 @@ def build_register(
 ) -> Register:
     """`areas` are the project's regions, under the spellings of the file that names the register."""
     assert settings.sites is not None
-    _refuse_unplaced(table, found)
-    tonnages, remarks = _tonnages(found.get(DEPOSITS), table), defaultdict[str, list[Remark]](list)
+    refuse_unplaced(table, found)
+    tonnages, remarks = tonnages_of(found.get(DEPOSITS), table), defaultdict[str, list[Remark]](list)
     latest = max((site.weighed for site in table.sites if not isnan(site.weighed)), default=None)
     # A register's newest figure tells which of its closing years were forecasts.
-    written_in = settings.sites.year or latest or min(settings.years[1], date.today().year)
+    written_in = table.year or latest or min(settings.years[1], date.today().year)
     sites, waste = [], 0.0
     for written in table.sites:
-        site, assumed = _with_years(written, written_in, settings.sites.year)
-        waste += (own := site.in_place if site.in_place > 0 else tonnages.get(site.code, 0))
+        site, assumed = _with_years(written, written_in, table.year, listed := tonnages.get(written.code))
+        waste += (own := site.in_place if site.in_place > 0 else listed.tonnes if listed else 0)
         if lacks := list(_lacks(site, site.code in tonnages)):
             remarks["sites-incomplete"].append(Remark(site, ", ".join(lacks), own))
         else:
             sites.append(site)
             remarks["site-years-assumed"] += [Remark(site, words, own) for words in assumed]
-            if words := _unclear_status(site, settings.sites.year or date.today().year):
+            if words := _unclear_status(site, table.year or date.today().year):
                 remarks["site-status-unclear"].append(Remark(site, words, own))
     if settings.regions and shapes is None:
         shapes = bundled_shapes(settings.regions)
@@ -107,26 +109,7 @@ def build_register(
     return Register(table, settings.sites, sites, frozenset(tonnages), areas, dict(remarks), waste)
 
 
-def _tonnages(deposits: Observations | None, table: RegisterTable) -> dict[str, float]:
-    """The sum for each site that [deposits] lists."""
-    sums = defaultdict[str, float](float)
-    for (site, _, component, _), cell in deposits.cells.items() if deposits else ():
-        if not isnan(cell.value):
-            sums[site] += cell.value * (component != TOTAL)
-    return {table.sites[0].code: sums[TOTAL]} if set(sums) == {TOTAL} else dict(sums)
-
-
-def _refuse_unplaced(table: RegisterTable, found: Mapping[str, Observations]) -> None:
-    """Waste or gas that belongs to no site, or to no site type, would be lost."""
-    for own in filter(None, map(found.get, (DEPOSITS, *METERED))):
-        if not own.regions and len(table.sites) > 1:
-            raise InputError(f'{own.place} names no site. Add a column `site`, or set region = "ID" for this file.')
-    flared = found.get(METERED[0])
-    if flared and all(where[3] for where in flared.cells) and any(site.gas > 0 for site in table.sites):
-        raise InputError(f"{flared.place} has gas by site type, and {table.place} without. Give all the gas in one.")
-
-
-def _with_years(site: Site, written_in: float, stated: int | None) -> tuple[Site, list[str]]:
+def _with_years(site: Site, written_in: float, stated: int | None, listed: Tonnages | None) -> tuple[Site, list[str]]:
     """The site with the years that its others imply, and each such step in words."""
     assumed = []
     if isnan(site.weighed) and site.in_place > 0:
@@ -138,6 +121,9 @@ def _with_years(site: Site, written_in: float, stated: int | None) -> tuple[Site
     if is_shut(site.status) and isnan(site.closed) and not isnan(site.weighed):
         site = site._replace(closed=site.weighed)
         assumed.append("closed with no closing year, so its year of weighing is taken")
+    elif is_shut(site.status) and isnan(site.closed) and listed and listed.last:
+        site = site._replace(closed=listed.last)
+        assumed.append("closed with no closing year, so the last year of its tonnages is taken")
     if isnan(site.gas_year) and site.gas > 0:
         site = site._replace(gas_year=written_in)
         assumed.append(f"gas with no year, so {written_in:.0f} is taken")
@@ -148,8 +134,8 @@ def _unclear_status(site: Site, now: float) -> str:
     """The years decide, so a site may go on taking waste against its status."""
     if is_shut(site.status) and site.closed > now:
         return f"'{site.status}', but it closes in {site.closed:.0f}"
-    if isnan(site.closed) and not (is_shut(site.status) or is_open(site.status)):
-        return f"no closing year, and the unknown status '{site.status}'"
+    if isnan(site.closed) and not is_open(site.status):
+        return f"no closing year, and the status '{site.status}'"
     return ""
 
 
@@ -186,9 +172,13 @@ def _in_regions(
             what = f"unknown region '{site.region}'. {areas.advice(site.region)}"
             findings.add_at("unknown-name", table.at(site), what)
         stated.append("" if code in (None, TOTAL) else str(code))
+    places = np.array([(site.longitude, site.latitude) for site in sites]).reshape(-1, 2)
     if shapes is None:
+        for site in compress(sites, seem_swapped(places)):
+            words = "lies at sea, and on land if longitude and latitude are swapped"
+            remarks["site-outside-region"].append(Remark(site, words, None if isnan(site.in_place) else site.in_place))
         return [site._replace(region=code) for site, code in zip(sites, stated, strict=True)]
-    found = regions_at(np.array([(site.longitude, site.latitude) for site in sites]).reshape(-1, 2), stated, shapes)
+    found = regions_at(places, stated, shapes)
     for site, code, there in zip(sites, stated, found, strict=True):
         if not there or code not in ("", there):
             words = f"lies in {there or 'no region'}" + f", and counts in {code} as its row says" * bool(code)

@@ -22,6 +22,7 @@ from inventory.project.register import Register, build_register, site_names
 from inventory.project.rows import series_of
 from inventory.project.settings import DEPOSITS, SITES, Component, Settings
 from inventory.project.site_rows import rows_of_columns
+from inventory.project.site_tables import of_sites
 from inventory.project.sources import Sources, in_model_units
 from inventory.project.vocabulary import Respelling, declared_parameters, first_of, of_nations, respellings, spellings
 from inventory.spatial.boundaries import user_shapes
@@ -29,7 +30,7 @@ from inventory.tables.files.text import check_file
 from inventory.tables.language.units import FRACTION, TONNE, Unit, parse_unit
 from inventory.tables.names import TOTAL, Components, Names, bundled_names, fold, is_total
 from inventory.tables.observations import Observations
-from inventory.tables.register import RegisterTable, read_register
+from inventory.tables.register.rows import RegisterTable, read_register
 from inventory.words import suggest
 
 if TYPE_CHECKING:
@@ -98,6 +99,8 @@ def resolve_layers(files: ProjectFiles, findings: Findings) -> Resolved:
             findings.raise_problems()
         areas = areas.spelt(views[owner].aliases)
         register = build_register(listed, settings, found, areas, shapes, findings)
+        for name in found.keys() & {DEPOSITS, *METERED}:
+            found[name] = of_sites(found[name], register.sites, views[-1], areas)
         for name in _left_to_register(register, settings, series):
             series[name], found[name] = (
                 SeriesSettings(file=register.settings.file),

@@ -156,6 +156,7 @@ def _parse(
         parameter=name,
         value=value,
         region=text["region"],
+        is_of_site=heading_key(headings.get("region", "")) == "site",
         component=text["component"],
         site_type=text["site_type"],
         first=first,

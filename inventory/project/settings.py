@@ -13,7 +13,7 @@ from inventory.model.flows import Model, variables_of
 from inventory.model.methods import METHODS
 from inventory.spatial.boundaries import BoundaryFile
 from inventory.spatial.grid import COARSEST, FINEST
-from inventory.tables.register_columns import RegisterFile
+from inventory.tables.register.columns import RegisterFile
 from inventory.tables.source import Section, TableFile, Texts, Year, as_list
 from inventory.words import as_choice, nearest, suggest
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from inventory.model.decay import Array
 from inventory.model.parameters import CLIMATES
+from inventory.spatial.boundaries import bundled_shapes
 from inventory.tables.names import DATA
 
 if TYPE_CHECKING:
@@ -30,6 +31,16 @@ def regions_at(places: Array, stated: Sequence[str], shapes: "GeoDataFrame") -> 
         if code not in ("", found[n]) and code in shapes.index and points[n].dwithin(shapes.geometry[code], NEAR):
             found[n] = code
     return found.tolist()
+
+
+def seem_swapped(places: Array) -> Array:
+    """The places at sea that a swap brings on land, if most are. A few may be on islands that the map lacks."""
+    if not len(places) or (np.abs(places) > 90).any():
+        return np.zeros(len(places), bool)
+    land, unstated = bundled_shapes("world"), [""] * len(places)
+    given, swapped = (np.array(regions_at(own, unstated, land)) != "" for own in (places, places[:, ::-1]))
+    is_odd = swapped & ~given
+    return is_odd & (is_odd.mean() > 0.5)
 
 
 def climates_at(longitude: Array, latitude: Array) -> list[str]:

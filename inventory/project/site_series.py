@@ -109,7 +109,8 @@ def with_histories(product: Product, recipes: Sequence[Recipe], register: Regist
 def with_site_gas(statistics: Statistics, register: Register) -> Statistics:
     """A site that no table of gas lists has the register's reading from its year on, as flared, or else none."""
     meters = [statistics.filled[name] for name in METERED if name in statistics.filled]
-    listed = {own.name: _has_row(statistics.given[own.name]).any(axis=(0, 1)) for own in meters}
+    gas = np.nan_to_num(register.column("gas"))
+    listed = {own.name: _lists(statistics.given[own.name], gas > 0) for own in meters}
     filled = dict(statistics.filled)
     for series in meters:
         values, flags, year = series.values.copy(), series.flags.copy(), series.years[:, None, None]
@@ -119,10 +120,14 @@ def with_site_gas(statistics: Statistics, register: Register) -> Statistics:
         at = np.s_[:, :, -1:] if series.is_national and listed[series.name].all() else np.s_[:, :, :-1]
         values[at][is_none], flags[at][is_none] = 0, Flag.DECLARED_ZERO
         filled[series.name] = replace(series, values=values, flags=flags)
-    gas = np.nan_to_num(register.column("gas"))
     if meters and (gas := gas * ~np.logical_or.reduce(list(listed.values()))).any():
         filled[METERED[0]] = _with_readings(filled[METERED[0]], gas, register.column("gas_year"))
     return replace(statistics, filled=filled)
+
+
+def _lists(series: Series, has_reading: Array) -> Array:
+    """By site. Blank rows are gaps, but do not displace the register's reading."""
+    return np.count_nonzero(_has_row(series) & ~(np.isnan(_by_site(series)) & has_reading), axis=(0, 1)) > 0
 
 
 def _with_readings(series: Series, gas: Array, read_in: Array) -> Series:

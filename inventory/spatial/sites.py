@@ -1,20 +1,29 @@
 """A table of landfill sites as a proxy."""
 
 from collections.abc import Mapping
+from math import isnan, nan
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
 
-from inventory import limits
 from inventory.errors import Findings, InputError
 from inventory.model.decay import Array
-from inventory.tables import register_columns
 from inventory.tables.files.cells import Cell
-from inventory.tables.language.numbers import parse_year
-from inventory.tables.register import is_shut
-from inventory.tables.register_columns import RATE, find_column
+from inventory.tables.language.units import readings
+from inventory.tables.register import columns as register_columns
+from inventory.tables.register.cells import (
+    find_coordinate,
+    is_shut,
+    read_degrees,
+    read_year,
+    refuse_merged,
+    settle_decimal,
+)
+from inventory.tables.register.columns import find_column
+from inventory.tables.register.units import formats, is_other_unit, is_rate, labels, unit_columns
+from inventory.tables.register.unused import look_alikes, words_of
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, read_table, text_of
 from inventory.words import listing, suggest
@@ -75,6 +84,7 @@ def read_sites(
     if not table.rows:
         raise InputError(f"{table.place} has no rows below its header. Add the sites, or choose another proxy.")
     at = _columns(table, named, findings)
+    units = _words_of_unit(table, at)
     left_out: dict[str, dict[int, float]] = {}
     sites = _parse(table, at, left_out)
     if not any(site.weight > 0 for site in sites):
@@ -99,8 +109,7 @@ def read_sites(
     lives = None
     opened, closed, weighed = np.array([site.years for site in sites], float)[usable].T
     if "opened" in at and not np.isnan([opened, closed]).all():
-        is_rate = "waste_in_place" not in at or bool(RATE.search(table.header[at["waste_in_place"]]))
-        lives = Lives(opened, closed, weighed, is_rate)
+        lives = Lives(opened, closed, weighed, "waste_in_place" not in at or any(map(is_rate, units)))
         _report_lives(table, at, lives, rows[usable], weights[usable], findings)
     return Sites(lon[usable], lat[usable], weights[usable], region[usable], lives)
 
@@ -128,8 +137,10 @@ def _columns(table: Table, named: dict[str, str], findings: Findings) -> dict[st
     """Where each column is. One that is named as "" is not read."""
     at = {}
     for key, usual in HEADINGS.items():
-        if named.get(key) or key in ("longitude", "latitude"):
-            at[key] = table.require(*([named[key]] if named.get(key) else usual))
+        if named.get(key):
+            at[key] = table.require(named[key])
+        elif key in ("longitude", "latitude"):
+            at[key] = table.require(*usual) if (column := find_coordinate(table, key, usual)) is None else column
         elif key not in named and (column := find_column(table, usual)) is not None:
             at[key] = column
     if "waste_in_place" in at:
@@ -138,6 +149,13 @@ def _columns(table: Table, named: dict[str, str], findings: Findings) -> dict[st
         message = f"{table.place} has no column 'weight', so all sites count alike. --weight names another."
         findings.add("proxy-without-weights", table.place, message)
     if "opened" in at:
+        unused = [i for i in range(len(table.header)) if i not in at.values()]
+        for key, heading in look_alikes(table, at, unused, (key for key in (*_YEARS, "status") if key not in named)):
+            what = (
+                f"no column gives `{key}`, and '{heading}' is not used. If it holds just that, name it with "
+                f'--column "{key}={heading}" or in `columns`, and else name that column as "".'
+            )
+            findings.add_at("proxy-years-assumed", table.place, what)
         return at
     if "closed" in at and "opened" not in named:
         what = f"no column is headed 'opened', so '{table.header[at['closed']]}' is not used and the weights are fixed."
@@ -145,24 +163,42 @@ def _columns(table: Table, named: dict[str, str], findings: Findings) -> dict[st
     return {key: column for key, column in at.items() if key not in _YEARS}
 
 
+def _words_of_unit(table: Table, at: dict[str, int]) -> list[str]:
+    """All that is said of the weights' unit. Any unit will do, if the rows have the same."""
+    if (column := at.get("waste_in_place")) is None:
+        return []
+    unused = {i: words_of(own) for i, own in enumerate(table.header) if i not in at.values()}
+    sources = {f"'{table.header[i]}'": labels(table, i) for _, i in unit_columns(table, at, unused)}
+    sources["the number format"] = [words.strip() for divisor, words in formats(table, column) if divisor == 1]
+    for where, texts in sources.items():
+        units = [text for text in texts if any(unit.powers for unit in readings(text))]
+        if other := next((text for text in units if is_other_unit(text, readings(units[0])[0])), None):
+            raise InputError(
+                f"{table.place}: {where} says '{units[0]}' for some weights and '{other}' for others. "
+                "Give all in one unit."
+            )
+    return [table.header[column], *(text for texts in sources.values() for text in texts)]
+
+
 def _parse(table: Table, at: dict[str, int], left_out: dict[str, dict[int, float]]) -> dict[_Site, int]:
     """Each site and its row. `left_out` gains the other rows, with their weights."""
     numbers = [at[key] for key in ("longitude", "latitude", "waste_in_place") if key in at]
-    table.settle_decimal(numbers)
+    settle_decimal(table, numbers, at.get("waste_in_place"))
     own = Findings()
     sites: dict[_Site, int] = {}
     for row, cells in table.rows:
         with own.collecting("unreadable-table", table.place):
-            lon, lat, amount = [*(table.number(row, cells[i]) for i in numbers), 1.0][:3]
-            if lon is None or lat is None or amount is None:
-                reason = "have no coordinates" if None in (lon, lat) else "have no weight"
+            lon, lat = (read_degrees(table, row, cells, at[axis], axis) for axis in ("longitude", "latitude"))
+            refuse_merged(table, row, weight := cells[at["waste_in_place"]] if "waste_in_place" in at else 1.0)
+            if (amount := table.number(row, weight)) is None or isnan(lon + lat):
+                reason = "have no coordinates" if isnan(lon + lat) else "have no weight"
             elif not (-180 <= lon <= 360 and abs(lat) <= 90 and amount >= 0):
                 raise InputError(
                     f"{table.at(row)}: longitude {lon:g}, latitude {lat:g}, weight {amount:g}. "
                     "Give degrees, and a weight of zero or more."
                 )
             else:
-                opened, closed, weighed = (_year(table, row, cells, at[key]) if key in at else None for key in _YEARS)
+                opened, closed, weighed = (_year(table, row, cells, at, key) for key in _YEARS)
                 if "status" in at and is_shut(text_of(cells[at["status"]])):
                     closed = closed or weighed
                 name = text_of(cells[at["site"]]) if "site" in at else str(row)
@@ -177,18 +213,10 @@ def _parse(table: Table, at: dict[str, int], left_out: dict[str, dict[int, float
     return sites
 
 
-def _year(table: Table, row: int, cells: list[Cell], column: int) -> float | None:
-    """A closing year is often a forecast, and may lie far past the years of any run."""
-    try:
-        year = parse_year(cells[column]) or table.number(row, cells[column])
-        if year is None or (year % 1 == 0 and limits.FIRST_YEAR <= year <= 9999):
-            return year
-    except InputError:
-        pass
-    raise InputError(
-        f"{table.at(row)}: '{text_of(cells[column])}' under '{table.header[column]}' is no year. "
-        "Write the year, or leave the cell blank."
-    )
+def _year(table: Table, row: int, cells: list[Cell], at: dict[str, int], key: str) -> float | None:
+    """None for a blank, since rows are compared."""
+    year = read_year(table, row, cells, at[key], is_closing=key == "closed") if key in at else nan
+    return None if isnan(year) else year
 
 
 def _report_lives(

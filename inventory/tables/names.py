@@ -61,6 +61,7 @@ class Names:
     aliases: Mapping[str, str] = field(default_factory=dict)  # spelling -> what one project file means by it
     met: set[str] = field(default_factory=set)  # the folded names that were looked up
     hint: str = ""  # how the set was read, where that may be why a name is unknown
+    are_sites: bool = False  # so a column of sites comes before one of regions
     _alike: dict[str, tuple[str, ...]] = field(default_factory=dict)  # likeness -> keys of `spellings`
     _shared: dict[str, tuple[str, ...]] = field(default_factory=dict)  # key -> codes, if several are spelt so
     _guessed: dict[str, str] = field(default_factory=dict)  # likeness -> a name that was joined to an accented one

@@ -35,6 +35,8 @@ class Reading:
     remarks: tuple[str, ...] = ()  # how time, marks and flags were taken
     labels: tuple[str, ...] = ()  # what the file calls these values
     titles: tuple[str, ...] = ()
+    region_heading: str = ""
+    region_names: frozenset[str] = frozenset()  # as written
 
     def as_record(self, place: str, cells: Mapping[Where, Observation], unit: Unit) -> dict[str, Any]:
         left = {reason: sorted(set(rows)) for reason, rows in self.left.items()}

@@ -7,6 +7,7 @@ from itertools import chain
 
 from inventory.errors import Findings, InputError
 from inventory.tables.files.cells import Cell, Line, Sheet, read_sheets
+from inventory.tables.files.number_formats import PerCent
 from inventory.tables.headers import (
     filled,
     find_header,
@@ -179,7 +180,7 @@ def _spread(sheet: Sheet) -> Sheet:
         for row in (row for row in range(top, min(bottom, last_row) + 1) if row in lines):
             lines[row] += [""] * (width - len(lines[row]))
             for column in range(left, min(right, width - 1) + 1 if is_heading or is_value else left + 1):
-                lines[row][column] = Merged(cell) if is_value and type(cell) is float else cell
+                lines[row][column] = Merged(cell) if is_value and not isinstance(cell, PerCent) else cell
     return replace(sheet, lines=list(lines.items()))
 
 

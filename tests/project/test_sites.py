@@ -92,7 +92,7 @@ def test_the_quirks_of_a_real_register(work):
         (A, "row 3: the site 'A' is in row 2 too"),
         ("C,53,110,1991,,5,2000", "row 3: latitude is 110"),
         ("C,10,50,1991,,-5,2000", "row 3: waste_in_place is -5"),
-        ("C,10,50,91,,5,2000", "row 3: opened is '91'"),
+        ("C,10,50,91,,5,2000", "row 3: '91' under 'opened' is no year"),
         ("C,0,0,1991,,5,2000", "1 with no coordinates"),
         ("C,10,50,1991,1980,5,2000", "a closing before the opening"),
         ("C,10,50,1991,,5,1980", "a weighing before the opening"),

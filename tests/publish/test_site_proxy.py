@@ -169,3 +169,21 @@ def test_the_us_register_places_most_of_the_reported_methane(work, resolution, m
     assert [ours.sum(), theirs.sum()] == pytest.approx([totals.sum()] * 2)
     misplaced = np.abs(ours.values - theirs).sum() / 2 / totals.sum()
     assert misplaced <= most
+
+
+def test_a_proxy_has_the_guards_of_a_register(work):
+    results = run(work)
+    usual = gridded(work, results)[0]["ch4_emitted"]
+    typed = TWO.replace("10.5,40.5", "10°30'E,40°30'N").replace("2003,,", "01/07/2003,open,")
+    assert gridded(work, results, typed)[0]["ch4_emitted"].equals(usual)
+    [warning] = gridded(work, results, TWO.replace("closed", "Stilllegung"))[1]
+    assert "closed=Stilllegung" in warning
+    with pytest.raises(inventory.InputError, match="'kt' for some weights and 't' for others"):
+        gridded(work, results, "lon,lat,waste,unit\n10.5,40.5,800,t\n11.5,41.5,0.9,kt\n")
+
+
+@pytest.mark.parametrize(("heading", "unit"), [("Waste (t p.a.)", "t"), ("waste", "t/yr")])
+def test_yearly_weights_by_their_heading_or_their_column_of_units(work, heading, unit):
+    sites = f"lon,lat,opened,{heading},unit\n10.5,40.5,1996,100,{unit}\n11.5,41.5,2003,300,{unit}\n"
+    deposited = gridded(work, run(work), sites)[0]["waste_deposited"].isel(time=-1)
+    assert deposited.sel(NEW) / deposited.sel(OLD) == pytest.approx(3)

@@ -36,7 +36,8 @@ def project(folder, more="", parameters='"us-subpart-hh"'):
 def test_sites_without_gas_collection_match_their_reports(tmp_path):
     results = inventory.compute(project(tmp_path), draws=0)
     assert len(results.sites) == 1799
-    [warning] = [own for own in results.record["warnings"] if "may be closed" not in own]
+    gas, warning, status = results.record["warnings"]
+    assert "'LFG Collected (mmscfd)' is not used" in gas and "1 site that may be closed" in status
     assert "842 of 2,641 sites" in warning and "318 with no coordinates" in warning
 
     sites = pd.read_excel(third_party("us-landfill-sites.xlsx"), "LMOP Database", engine="calamine")

@@ -37,7 +37,14 @@ def account_of(blocks: list[Block], left: Left, time_rule: str) -> Reading:
         remarks=tuple(filter(None, [time_rule, *_remarks(blocks)])),
         labels=tuple(dict.fromkeys(block.units.without_ignored(own) for block in blocks for own in _labels(block))),
         titles=tuple(blocks[0].units.without_ignored(own) for own in (*first.titles, first.header[0], *notes)),
+        region_heading=first.header[layout.keys["region"]] if "region" in layout.keys else "",
+        region_names=frozenset(name for block in blocks for name in _region_names(block)),
     )
+
+
+def _region_names(block: Block) -> list[str]:
+    names = block.layout.roles.labels(block.keys["region"]) if "region" in block.keys else []
+    return [*names, *(own.region for own in block.layout.values if own.region)]
 
 
 def _unused(block: Block) -> list[str]:

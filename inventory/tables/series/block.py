@@ -209,7 +209,9 @@ class Block:
     def _observe(self, row: int, cell: Cell, column: ValueColumn, context: tuple[str, ...]) -> Observation:
         try:
             if isinstance(cell, Merged):
-                raise ValueError(f"{cell:g} stands in a merged cell, so it has no one year or region. Unmerge it")
+                raise ValueError(
+                    f"{text_of(cell)} stands in a merged cell, so it has no one year or region. Unmerge it"
+                )
             parsed = parse_number(cell, self.table.decimal)
         except ValueError as error:
             raise InputError(f"{self.table.at(row)}: {error}.") from None

@@ -43,6 +43,7 @@ HEADINGS = {
         "indicator": "indicator variable 指标 indicator_name series_name measure",
     }.items()
 }
+_SITES = "site_id landfill_id site landfill site_name landfill_name name".split()
 # Columns that only describe the rows.
 _REMARKS = re.compile(
     r"(?:source(?:id|s)?|(?:foot)?notes?|comments?|remarks?.*|grade|来源|备注|anmerkung(?:en)?|quelle)"
@@ -73,6 +74,8 @@ class Roles:
         self.ignored = {i for i, heading in enumerate(table.header) if fold(heading) in ignored}
         self.keys = {r: table.require(name) for r, name in source.columns if isinstance(name, str) and r != "value"}
         self.named = set(self.keys)
+        if names.are_sites and "region" not in self.keys and (column := self._column_of_sites()) is not None:
+            self.keys["region"] = column
         for role in ("region", "year", "month", "component", "site_type", "unit", "multiplier", "indicator"):
             taken = {heading_key(table.header[i]) for i in (*self.keys.values(), *self.ignored)}
             if (
@@ -80,6 +83,18 @@ class Roles:
                 and (column := table.find(w for w in HEADINGS[role] if fold(w) not in taken)) is not None
             ):
                 self.keys[role] = column
+
+    def _column_of_sites(self) -> int | None:
+        """A bare `id` may only count the rows, so it serves where the names beside it agree."""
+        found = (self.table.find([heading]) for heading in _SITES)
+        if (column := next((i for i in found if i is not None and i in self.free), None)) is None:
+            return None
+        if (ids := self.table.find(["id"])) is None or ids not in self.free:
+            return column
+        pairs = {(text_of(cells[ids]), text_of(cells[column])) for _, cells in self.rows if cells[ids] != ""}
+        labels = self.names.labels
+        is_key = all(fold(labels.get(self.names.find(code) or "", "")) == fold(name) for code, name in pairs)
+        return ids if pairs and is_key else column
 
     def labels(self, column: int) -> list[str]:
         """The distinct cells of a column."""

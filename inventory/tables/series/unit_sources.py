@@ -83,12 +83,7 @@ class UnitSources:
     ) -> Settled:
         sources = list(self._sources(column, context))
         if words:
-            shown = self._says(f"({words})")
-            # "K" and "M" only say what the format divides by.
-            if divisor != 1 and not shown.phrases:
-                shown = Statement()
-            elif not shown and words.strip(" ,'").casefold() in ("k", "m", "000"):
-                shown = Statement(unknown=(words,))
+            shown = said_by_format(self._says(f"({words})"), words, divisor)
             sources.insert(0, Source("the cell" if is_typed else "the number format", words, shown, is_of_row=is_typed))
         if is_per_cent and not self.source.unit and not any(own.says.phrases for own in sources if own.is_near):
             return Settled(PER_CENT, "%", "the cells")
@@ -138,6 +133,13 @@ class UnitSources:
         if len(sizes := scales(text)) != 1:
             raise InputError(f"unknown multiplier '{text}'. Use Thousands, Millions or 10^4.")
         return sizes[0]
+
+
+def said_by_format(says: Statement, words: str, divisor: float) -> Statement:
+    """Words such as "K" only say what a format divides by. Where it does not divide, they are a question."""
+    if divisor != 1 and not says.phrases:
+        return Statement()
+    return Statement(unknown=(words,)) if not says and words.strip(" ,'").casefold() in ("k", "m", "000") else says
 
 
 def _is_mass(text: str) -> bool:

@@ -10,26 +10,17 @@ from inventory import limits
 from inventory.errors import Findings, InputError
 from inventory.model.parameters import PARAMETERS
 from inventory.tables.files.cells import Cell
-from inventory.tables.language.numbers import is_key, parse_year
 from inventory.tables.names import fold, is_total
-from inventory.tables.register_columns import HEADINGS, Columns, RegisterFile
+from inventory.tables.register.cells import is_not_known, read_degrees, read_year, refuse_merged, settle_decimal
+from inventory.tables.register.columns import AMOUNTS, HEADINGS, Columns, RegisterFile
 from inventory.tables.table import Table, read_table, text_of
-from inventory.words import suggest
+from inventory.words import significant, suggest
 
 _YEARS = ("opened", "closed", "waste_in_place_year", "gas_collected_year")
 _NUMBERS = ("longitude", "latitude", "waste_in_place", "gas_collected", "gas_methane_share")
-_SHUT = re.compile(r"(?:closed|inactive|shut|post.?closure|aftercare)\b", re.IGNORECASE)
-_OPEN = re.compile(r"(?:open|active|operating|operational|planned|unknown)\b|$", re.IGNORECASE)
+_SUBTOTAL = re.compile(r"(?:sub.?)?totals?\b.*|.*\b(?:sub.?)?totals?:?", re.IGNORECASE)
+_ROUNDING = 0.01  # of a total
 _USUAL_METHANE_SHARE = 0.5
-
-
-def is_shut(status: str) -> bool:
-    return bool(_SHUT.match(status))
-
-
-def is_open(status: str) -> bool:
-    """A blank is open. A word may be neither open nor shut."""
-    return bool(_OPEN.match(status))
 
 
 class Site(NamedTuple):
@@ -58,6 +49,7 @@ class RegisterTable:
     place: str
     sites: list[Site]
     unchosen: Mapping[str, str]  # the names of the sites that `where` leaves out, by their codes
+    year: int | None  # of the waste in place, where a row has none
 
     def at(self, site: Site) -> str:
         return f"{self.place}, row {site.row}"
@@ -70,10 +62,12 @@ def read_register(source: RegisterFile, findings: Findings) -> RegisterTable:
     columns = Columns(table, source, findings)
     reader, rows = _Reader(table, columns), _chosen_rows(table, source)
     sites: dict[str, Site] = {}
-    own = Findings()
+    own, totals = Findings(), {}
     for row, cells in rows:
         with own.collecting("unreadable-table", table.place):
-            if not reader.is_total(row, cells):
+            if reader.is_total(row, cells):
+                totals[row] = reader.number("waste_in_place", row, cells)
+            else:
                 site = reader.site(row, cells)
                 if (first := sites.setdefault(site.code, site)) is not site:
                     raise InputError(
@@ -86,9 +80,23 @@ def read_register(source: RegisterFile, findings: Findings) -> RegisterTable:
     findings.add_at(
         "how-read", table.place, f"{table.how}; {len(sites):,} of {len(table.rows):,} rows are sites. {columns}"
     )
+    if not (source.where or table.skipped_rows):
+        _check_totals(table, totals, sum(site.in_place for site in sites.values() if site.in_place > 0), findings)
     every = {reader.text("site", cells): reader.text("name", cells) for _, cells in table.rows}
     unchosen = {code: name or code for code, name in every.items() if code and not (code in sites or is_total(code))}
-    return RegisterTable(table.place, list(sites.values()), unchosen)
+    return RegisterTable(table.place, list(sites.values()), unchosen, columns.year)
+
+
+def _check_totals(table: Table, totals: Mapping[int, float], summed: float, findings: Findings) -> None:
+    """Several rows are subtotals, with or without a grand total."""
+    if stated := {row: tonnes for row, tonnes in totals.items() if tonnes > 0}:
+        row = max(stated, key=stated.__getitem__)
+        if all(abs(own - summed) > _ROUNDING * own for own in (stated[row], sum(stated.values()))):
+            what = (
+                f"the total of the waste in place is {significant(stated[row])} t, but the sites sum to "
+                f"{significant(summed)} t. The sites are used; check them, or delete the total."
+            )
+            findings.add_at("regions-miss-total", table.at(row), what)
 
 
 def _chosen_rows(table: Table, source: RegisterFile) -> list[tuple[int, list[Cell]]]:
@@ -108,16 +116,18 @@ def _chosen_rows(table: Table, source: RegisterFile) -> list[tuple[int, list[Cel
 class _Reader:
     def __init__(self, table: Table, columns: Columns) -> None:
         self.table, self.columns, self.at = table, columns, columns.at
-        table.settle_decimal([self.at[key] for key in (*_NUMBERS, *columns.parameters) if key in self.at])
+        numbers = [self.at[key] for key in (*_NUMBERS, *columns.parameters) if key in self.at]
+        settle_decimal(table, numbers, self.at.get("waste_in_place"))
 
     def text(self, key: str, cells: list[Cell]) -> str:
         return text_of(self._cell(key, cells))
 
     def is_total(self, row: int, cells: list[Cell]) -> bool:
         """A sum of sites lies nowhere."""
-        if not is_total(name := self.text("site", cells)):
-            return False
-        if not isnan(self._number("longitude", row, cells, 360)):
+        name = self.text("site", cells) or self.text("name", cells)
+        if not is_total(name):
+            return bool(_SUBTOTAL.fullmatch(name)) and not (self.text("longitude", cells) or self.text("opened", cells))
+        if not isnan(self._degrees("longitude", row, cells)):
             raise InputError(
                 f"{self.table.at(row)}: '{name}' is a word for a total, but the row has coordinates. Delete it if it "
                 "is a total, and else give the site another id."
@@ -127,30 +137,32 @@ class _Reader:
     def _cell(self, key: str, cells: list[Cell]) -> Cell:
         return cells[self.at[key]] if key in self.at else ""
 
-    def _number(self, key: str, row: int, cells: list[Cell], upper: float = limits.LARGEST_NUMBER) -> float:
+    def number(self, key: str, row: int, cells: list[Cell], upper: float = limits.LARGEST_NUMBER) -> float:
+        if key in AMOUNTS:
+            refuse_merged(self.table, row, self._cell(key, cells))
         factor = self.columns.factors.get(key, 1)
         number = self.table.number(row, self._cell(key, cells), per_cent=1 if factor == 0.01 else 0.01)
         if number is None:
             return nan
         # No landfill gas has only 1% of methane, so each cell tells whether it is in per cent.
         number *= 0.01 if key == "gas_methane_share" and number > 1 else factor
-        lower = {"longitude": -180, "latitude": -90}.get(key, 0)
-        if not lower <= number <= upper:
-            remedy = "Give degrees, and check that longitude and latitude are not swapped" if lower else "Correct it"
-            span = f"outside {lower} to {upper:g}" if upper < limits.LARGEST_NUMBER else "below zero"
-            raise InputError(f"{self.table.at(row)}: {key} is {number:g}, which is {span}. {remedy}.")
+        if not 0 <= number <= upper:
+            span = f"outside 0 to {upper:g}" if upper < limits.LARGEST_NUMBER else "below zero"
+            raise InputError(f"{self.table.at(row)}: {key} is {number:g}, which is {span}. Correct it.")
         return number
 
+    def _degrees(self, axis: str, row: int, cells: list[Cell]) -> float:
+        degrees = read_degrees(self.table, row, cells, self.at[axis], axis)
+        lower, upper = (-180, 360) if axis == "longitude" else (-90, 90)
+        if degrees < lower or degrees > upper:
+            raise InputError(
+                f"{self.table.at(row)}: {axis} is {degrees:g}, which is outside {lower} to {upper}. Give degrees, and "
+                "check that longitude and latitude are not swapped."
+            )
+        return degrees
+
     def _year(self, key: str, row: int, cells: list[Cell]) -> float:
-        text = text_of(cell := self._cell(key, cells))
-        if year := parse_year(cell):
-            return year
-        if key == "closed" and re.fullmatch(r"\d{4}", text) and int(text) > limits.LAST_YEAR:
-            # A forecast may lie past any run.
-            return int(text)
-        if is_key(text) or fold(text) in ("", "unknown") or (key == "closed" and is_open(text) and text.isalpha()):
-            return nan
-        raise InputError(f"{self.table.at(row)}: {key} is '{text}'. Write a year such as 1985, or leave it blank.")
+        return read_year(self.table, row, cells, self.at[key], is_closing=key == "closed") if key in self.at else nan
 
     def site(self, row: int, cells: list[Cell]) -> Site:
         def text(key: str) -> str:
@@ -160,12 +172,12 @@ class _Reader:
             raise InputError(f"{self.table.at(row)}: the site is blank. Give it a name or an id.")
         self.columns.check_units(row, cells)
         opened, closed, weighed, gas_year = (self._year(key, row, cells) for key in _YEARS)
-        longitude, latitude = self._number("longitude", row, cells, 360), self._number("latitude", row, cells, 90)
-        gas = self._number("gas_collected", row, cells)
+        longitude, latitude = self._degrees("longitude", row, cells), self._degrees("latitude", row, cells)
+        gas = self.number("gas_collected", row, cells)
         if self.columns.is_whole_gas:
-            share = self._number("gas_methane_share", row, cells, 1)
+            share = self.number("gas_methane_share", row, cells, 1)
             gas *= share if share == share else _USUAL_METHANE_SHARE
-        values = {name: self._number(name, row, cells, PARAMETERS[name].upper) for name in self.columns.parameters}
+        values = {name: self.number(name, row, cells, PARAMETERS[name].upper) for name in self.columns.parameters}
         return Site(
             code=text("site"),
             name=text("name") or text("site"),
@@ -174,8 +186,8 @@ class _Reader:
             latitude=latitude,
             opened=opened,
             closed=closed,
-            status=text("status"),
-            in_place=self._number("waste_in_place", row, cells),
+            status=text("status") or "unknown" * is_not_known(text("closed")),
+            in_place=self.number("waste_in_place", row, cells),
             weighed=weighed,
             region=text("region"),
             site_type=text("site_type"),

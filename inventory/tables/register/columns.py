@@ -14,8 +14,11 @@ from inventory.tables.language.statements import statement
 from inventory.tables.language.units import DAY, TONNE, Unit, parse_unit, readings
 from inventory.tables.names import fold
 from inventory.tables.parameter_units import unit_factor
-from inventory.tables.register_units import WHOLE_GAS, is_other_unit, unit_columns
+from inventory.tables.register.cells import find_coordinate
+from inventory.tables.register.units import WHOLE_GAS, formats, is_other_unit, is_rate, unit_columns
+from inventory.tables.register.unused import OPTIONAL, look_alikes, words_of
 from inventory.tables.series.agreement import Source, settle
+from inventory.tables.series.unit_sources import said_by_format
 from inventory.tables.source import TableFile, Texts, Year, as_list
 from inventory.tables.table import Table, stated_unit, text_of
 from inventory.words import listing, suggest
@@ -38,15 +41,8 @@ HEADINGS = {
     "gas_collected_year": ("gas_collected_year",),
     "gas_methane_share": ("gas_methane_share",),
 }
-# A run can do without these columns, so one under another heading would change its numbers in silence.
-_LOOKS_LIKE = {
-    "closed": r"\b(?:clos(?:ed?|ing|ure)|shut|ceased)\b|^(?:year )?(?:end|ended|until|to|last year)(?: year| date)?$",
-    "site_type": r"^(?:landfill type|type of (?:site|landfill))$",
-    "gas_collected": r"^(?:gas collected|(?:gas|ch4|methane) (?:recovered|collected|captured))\b",
-    "k": r"^k\b|\bdecay (?:rate|constant)|\bhalf life",
-    "oxidation": r"^(?:ox|oxidation)\b",
-}
-RATE = re.compile(r"annual|yearly|daily|(?:\bper[ _]|_per_|/ ?)(?:year|yr|annum|a|day|d)\b|\btp[ady]\b", re.IGNORECASE)
+AMOUNTS = ("waste_in_place", "gas_collected")
+_YEAR_OF_HEADING = re.compile(r"(?<![\d,.])(?:19[5-9]\d|20\d\d)(?!\d| ?lb)")
 _VOLUME = re.compile(r"\b(?:cubic|cu|volume|yards?|(?:yds?|ft)[3³]?|[bk]?cy|cbm)\b")
 # Of methane (unchecked).
 _TONNES_PER_CUBIC_FOOT = 0.0192e-3
@@ -82,8 +78,10 @@ def find_column(table: Table, names: Iterable[str]) -> int | None:
     return None
 
 
-def _words(text: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
+def _find(table: Table, key: str, heading: str) -> int | None:
+    if key in ("longitude", "latitude"):
+        return find_coordinate(table, key, [heading])
+    return find_column(table, [heading]) if key in AMOUNTS else table.find([heading])
 
 
 class Columns:
@@ -95,8 +93,7 @@ class Columns:
         ignored = {i for i, heading in enumerate(table.header) if fold(heading) in map(fold, source.ignore)}
         taken = {*self.at.values(), *ignored}
         for key, headings in (HEADINGS | {name: (name,) for name in PARAMETERS}).items():
-            is_amount = key in ("waste_in_place", "gas_collected")
-            found = (find_column(table, [h]) if is_amount else table.find([h]) for h in headings if key not in self.at)
+            found = (_find(table, key, heading) for heading in headings if key not in self.at)
             if (column := next((i for i in found if i is not None and i not in taken), None)) is not None:
                 self.at[key] = column
         for key in (key for key in ("site", "longitude", "latitude") if key not in self.at):
@@ -106,7 +103,8 @@ class Columns:
             )
         self.parameters = [key for key in self.at if key in PARAMETERS]
         self.units: dict[str, str] = {}
-        self._used: dict[str, Unit | str] = {}
+        self._used: dict[str, Unit] = {}
+        self._whole_gas_unit = ""
         self.is_whole_gas = False
         self.factors = {name: self._parameter_factor(name) for name in self.parameters}
         if "waste_in_place" in self.at:
@@ -115,17 +113,22 @@ class Columns:
             self.factors["gas_collected"] = self._gas_factor()
         if "gas_methane_share" in self.at and stated_unit(self._heading("gas_methane_share")) == "%":
             self.factors["gas_methane_share"] = 0.01
+        self.year = self._year()
         unused = {i: own for i, own in enumerate(table.header) if i not in {*self.at.values(), *ignored}}
-        self._unit_columns = list(unit_columns(table, self.at, {i: _words(own) for i, own in unused.items()}))
+        self._unit_columns = list(unit_columns(table, self.at, {i: words_of(own) for i, own in unused.items()}))
         self._warn_of_unused(unused)
 
     def check_units(self, row: int, cells: list[Cell]) -> None:
         for key, i in self._unit_columns:
-            if cells[self.at[key]] != "" and is_other_unit(text_of(cells[i]), self._used[key]):
-                raise InputError(
-                    f"{self.table.at(row)}: '{self.table.header[i]}' says '{text_of(cells[i])}', but {key} is read in "
-                    f"{self.units[key]}. Give all rows in that unit, or list the column under `ignore`."
-                )
+            if cells[self.at[key]] != "":
+                self._refuse_other_unit(row, key, f"'{self.table.header[i]}'", text_of(cells[i]))
+
+    def _refuse_other_unit(self, row: int, key: str, where: str, text: str) -> None:
+        if is_other_unit(text, self._used.get(key, self._whole_gas_unit)):
+            raise InputError(
+                f"{self.table.at(row)}: {where} says '{text}', but {key} is read in {self.units[key]}. Give all rows "
+                "in that unit, or list the column or the words under `ignore`."
+            )
 
     def __str__(self) -> str:
         header = self.table.header
@@ -137,19 +140,29 @@ class Columns:
         return f"Columns: {', '.join(used)}." + f" Not used: {listing(unused, 20)}." * bool(unused)
 
     def _warn_of_unused(self, unused: Mapping[int, str]) -> None:
-        for key, pattern in _LOOKS_LIKE.items():
-            if key not in self.at and (alike := [own for own in unused.values() if re.search(pattern, _words(own))]):
-                what = (
-                    f"no column gives `{key}`, and '{alike[0]}' is not used. If it holds just that, set "
-                    f'columns.{key} = "{alike[0]}" under [sites], and else list it under `ignore`.'
-                )
-                self.findings.add_at("site-column-unused", self.table.place, what)
+        idle = {"gas_collected_year": "gas_collected" not in self.at, "gas_methane_share": not self.is_whole_gas}
+        for key, heading in look_alikes(self.table, self.at, unused, (key for key in OPTIONAL if not idle.get(key))):
+            what = (
+                f"no column gives `{key}`, and '{heading}' is not used. If it holds just that, set "
+                f'columns.{key} = "{heading}" under [sites], and else list it under `ignore`.'
+            )
+            self.findings.add_at("site-column-unused", self.table.place, what)
         if {"gas_collected", "gas_methane_share"} <= self.at.keys() and not self.is_whole_gas:
             what = (
                 f"'{self._heading('gas_methane_share')}' is not used, since a mass of gas is taken as methane alone. "
                 "Give whole gas in mmscfd or scfm, or list the column under `ignore`."
             )
             self.findings.add_at("site-column-unused", self.table.place, what)
+
+    def _year(self) -> int | None:
+        """Of the waste in place, where a row has none."""
+        heading = self._heading("waste_in_place") if "waste_in_place" in self.at else ""
+        years = _YEAR_OF_HEADING.findall(heading)
+        if not years or (len(years) == 1 and re.search(r"(?i)\b(?:since|from|after)\b", heading)):
+            return self.source.year
+        if self.source.year not in (None, year := max(map(int, years))):
+            raise self._refusal("waste_in_place", f"is of {year}, but `year` is {self.source.year}. Correct one.")
+        return year
 
     def _says(self, text: str) -> str:
         for words in filter(None, self.source.ignore):
@@ -174,15 +187,21 @@ class Columns:
             sources.append(Source("the title or note", text, announced, is_near=False))
         if declared:
             parse_unit(declared, f"{table.place}, `{setting}`")
-        elif not any(own.says.phrases for own in sources):
-            raise InputError(f"{table.place}: '{heading}' has no unit. Set it under [sites], as in {setting} = \"t\".")
-        try:
-            settled = settle(sources, declared)
-        except InputError as error:
-            raise InputError(f"{table.place}: {str(error).replace('`unit`', f'`{setting}`')}") from None
-        for doubt in settled.doubts:
-            self.findings.add_at("unknown-unit", table.place, doubt)
-        self.units[key], self._used[key] = settled.written, settled.unit
+        for (divisor, words), row in (formats(table, self.at[key]) or {(1, ""): table.header_row}).items():
+            shown = said_by_format(statement(f"({self._says(words)})"), words, divisor)
+            own = [Source("the number format", words, shown)] * bool(words) + sources
+            place = table.at(row) if words or self.units.get(key) else table.place
+            if not (declared or any(source.says.phrases for source in own)):
+                raise InputError(f"{place}: '{heading}' has no unit. Set it under [sites], as in {setting} = \"t\".")
+            try:
+                settled = settle(own, declared, divisor=divisor)
+            except InputError as error:
+                raise InputError(f"{place}: {str(error).replace('`unit`', f'`{setting}`')}") from None
+            for doubt in settled.doubts:
+                self.findings.add_at("unknown-unit", table.place, doubt)
+            self.units.setdefault(key, settled.written)
+            if not self._used.setdefault(key, settled.unit).same_as(settled.unit):
+                raise InputError(f"{place}: the number formats of '{heading}' give several units. Use one in all rows.")
         return settled.unit
 
     def _parameter_factor(self, name: str) -> float:
@@ -197,9 +216,9 @@ class Columns:
 
     def _waste_factor(self) -> float:
         heading = self._heading(key := "waste_in_place")
-        if _VOLUME.search(_words(heading)):
+        if _VOLUME.search(words_of(heading)):
             raise self._refusal(key, "is a volume, and waste in place is a mass. Convert it to t.")
-        if RATE.search(heading) or RATE.search(self.source.unit or ""):
+        if is_rate(heading) or is_rate(self.source.unit or ""):
             what = "is in a unit of rate, and waste in place is all the waste so far. Give tonnages under [deposits]."
             raise self._refusal(key, what)
         if (unit := self._unit(key, "unit", self.source.unit)).powers != TONNE.powers:
@@ -211,11 +230,13 @@ class Columns:
         heading = self._heading(key := "gas_collected")
         # Our own heading begins with "gas", which says nothing of its kind.
         about = topics(heading.replace("_", " ").casefold().removeprefix("gas")) | topics(self.source.gas_unit or "")
-        stated = next((word for word in _words(heading).split() if word in WHOLE_GAS), fold(stated_unit(heading)))
+        stated = next((word for word in words_of(heading).split() if word in WHOLE_GAS), fold(stated_unit(heading)))
         if (written := fold(self.source.gas_unit or stated)) in WHOLE_GAS and stated in ("", written):
             self.is_whole_gas = Topic.METHANE not in about or Topic.WHOLE_GAS in about
             self.units[key] = f"{written} of {'whole gas' if self.is_whole_gas else 'methane'}"
-            self._used[key] = written
+            self._whole_gas_unit = written
+            for (_, words), row in formats(self.table, self.at[key]).items():
+                self._refuse_other_unit(row, key, "the number format", self._says(words).strip())
             return WHOLE_GAS[written] * 365 * _TONNES_PER_CUBIC_FOOT
         if WHOLE_GAS.keys() & {written, stated}:
             raise InputError(f"{self.table.place}: the gas is in '{stated}', but gas_unit is '{written}'. Correct one.")

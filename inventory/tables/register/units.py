@@ -1,17 +1,35 @@
-"""A register's columns of units. Its amounts have one unit each, so a row that names another is refused."""
+"""What a register says of units beside its headings. Its amounts have one each, so a row with another is refused."""
 
 import re
 from collections.abc import Iterator, Mapping
 
-from inventory.tables.language.units import Unit, readings, scales
+from inventory.tables.files.number_formats import Formatted
+from inventory.tables.language.units import Unit, is_per_year, readings, scales
 from inventory.tables.names import fold
 from inventory.tables.series.roles import HEADINGS, are_units
-from inventory.tables.table import Table, text_of
+from inventory.tables.table import Table, stated_unit, text_of
 
 # Cubic feet a day of whole gas.
 WHOLE_GAS = {"mmscfd": 1e6, "scfm": 24 * 60}
 _UNIT = f"(?:{'|'.join([*HEADINGS['unit'], *HEADINGS['multiplier']]).replace('_', ' ')}|units of measure)"
 _SUBJECTS = {"waste_in_place": "(?:(?:waste|wip|mass)(?: in place)?)?", "gas_collected": "(?:gas|lfg|ch4|methane).*"}
+
+_RATE = re.compile(
+    r"annual|yearly|daily|(?:\bper[ _]|_per_|/ ?)(?:year|yr|annum|a|day|d)\b|\btp[ady]\b|\bp\.? ?a\b", re.IGNORECASE
+)
+
+
+def is_rate(heading: str) -> bool:
+    return bool(_RATE.search(heading)) or is_per_year(stated_unit(heading) or heading)
+
+
+def formats(table: Table, column: int) -> dict[tuple[float, str], int]:
+    """What the number formats of a column divide by and say, each with its first row."""
+    found: dict[tuple[float, str], int] = {}
+    for row, cells in table.rows:
+        if (cell := cells[column]) != "":
+            found.setdefault((cell.divisor, cell.words) if isinstance(cell, Formatted) else (1, ""), row)
+    return found
 
 
 def unit_columns(table: Table, at: Mapping[str, int], unused: Mapping[int, str]) -> Iterator[tuple[str, int]]:
@@ -21,12 +39,12 @@ def unit_columns(table: Table, at: Mapping[str, int], unused: Mapping[int, str])
         for i, words in unused.items():
             # Under any heading, units that follow an amount are its own, unless the heading names another subject.
             is_next = i == at[key] + 1 and not re.fullmatch(rf".+ {_UNIT}|{_UNIT} .+", words)
-            if re.fullmatch(pattern, words) or (is_next and are_units(_labels(table, i))):
+            if re.fullmatch(pattern, words) or (is_next and are_units(labels(table, i))):
                 yield key, i
 
 
-def _labels(table: Table, column: int) -> list[str]:
-    return list({text_of(cells[column]) for _, cells in table.rows} - {""})
+def labels(table: Table, column: int) -> list[str]:
+    return sorted({text_of(cells[column]) for _, cells in table.rows} - {""})
 
 
 def is_other_unit(text: str, used: Unit | str) -> bool:
