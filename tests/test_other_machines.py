@@ -88,8 +88,14 @@ def test_every_command_works_in_a_locale_and_in_folders_that_are_not_english(wor
     work.write("人 口.csv", f"region,year,population (persons)\n{people}")
     work.write("场 址.csv", "lon,lat,容量\n11,41,1\n13,41,2\n")
     work.write("速率 é.csv", "material,k,share\n果皮,20,0.5\npapier mâché,5,0.5\n")
+    work.write("警告 é/inventory.toml", f"extend = '../{project}'\n[deposits]\nfile = '跳.csv'\nunit = 't'")
+    jumps = "".join(
+        f"{region},{year},{100 + 9900 * (year == 2002)}\n" for region in SHAPES for year in range(2000, 2005)
+    )
+    work.write("警告 é/跳.csv", f"region,year,value\n{jumps}")
     commands = [
         (0, "init", "新 é"),
+        (0, "init", "国 é", "--country", "Türkiye"),
         (0, "check", project),
         (2, "check", "没有 é"),
         (2, "run", "--没有"),
@@ -105,6 +111,10 @@ def test_every_command_works_in_a_locale_and_in_folders_that_are_not_english(wor
             for form in ("crt", "formulas", "xlsx")
         ),
         *((0, "export", out, "--format", form, "--out", f"{more}/表 {form}") for form in ("iamc", "primap2")),
+        *((0, "export", out, "--out", f"{more}/点.{suffix}") for suffix in ("gpkg", "geojson")),
+        (0, "check", "警告 é", "--details", f"{more}/细节.csv"),
+        (0, "uncertainty", "警告 é", "--draws=20", "--base-year=2002", "--out", f"{more}/警告.xlsx"),
+        (0, "grid", out, "--proxy", "场 址.csv", "--column", "waste_in_place=容量", "--out", f"{more}/列.nc"),
         (0, "sensitivity", project, "--region=Évora", "--draws", "20", "--out", more),
         (
             0,
@@ -136,6 +146,8 @@ def test_every_command_works_in_a_locale_and_in_folders_that_are_not_english(wor
         assert total(inventory.open_results(folder), "waste_deposited", 2001, "北京") == 200
     record = json.loads(Path(out, "run.json").read_bytes())
     assert record["settings"]["name"] == project and str(Path(project, "填埋 量.csv")) in record["inputs"]
+    assert "跳.csv" in Path(more, "细节.csv").read_text(encoding="utf-8")
+    assert set(geopandas.read_file(Path(more, "点.gpkg"))["region"]) == set(SHAPES)
     assert "速率 é.csv" in Path(more, "参数.csv").read_text(encoding="utf-8")
     assert "表 primap2.csv" in Path(more, "表 primap2.yaml").read_text(encoding="utf-8")
 

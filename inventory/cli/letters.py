@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from inventory.tables.files.paths import readable
 
-_NAMES = ("--region", "--component", "--weight", "--population-unit")
+_NAMES = ("--region", "--country", "--component", "--weight", "--column", "--population-unit", "materials")
 
 
 def print_any_letter() -> None:

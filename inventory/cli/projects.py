@@ -45,9 +45,12 @@ def run(
     with ready_to_draw("maps" not in skipped):
         from inventory.checks.acceptance import with_codes
         from inventory.results.folder import claiming
+        from inventory.results.store import ALWAYS_WRITTEN
+        from inventory.results.swap import refuse_foreign
 
-        # A folder that is taken, or that has a file open, is refused before the work.
+        # A folder that is taken, or that has a file open or in the way, is refused before the work.
         with claiming(folder := out or default_out(project)):
+            refuse_foreign(folder, ALWAYS_WRITTEN)
             results = inventory.compute(project, draws=draws, seed=seed, scheduler=scheduler, strict=strict)
             if "maps" not in skipped:
                 give_back_memory()

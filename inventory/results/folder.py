@@ -15,8 +15,9 @@ from inventory.results.failures import explained, in_use, refuse_open, replace
 from inventory.results.lock import SOFT, BusyError, locked
 from inventory.results.provenance import sha256
 from inventory.results.scratch import finish, is_in_scratch, scratch, sweep
-from inventory.results.swap import RECORD, is_mid_swap, last_outputs, recover, swap
+from inventory.results.swap import RECORD, is_among, is_mid_swap, last_outputs, recover, swap
 from inventory.tables.files.paths import readable
+from inventory.words import listing
 
 REGIONS = "regions.csv"
 _RUN_LOCK, _MOVE_LOCK = ".inventory-run.lock", ".inventory-move.lock"
@@ -116,6 +117,20 @@ def replacing(path: Path) -> Iterator[Path]:
         with ExitStack() as held:
             _lock(held, new.parent / _MOVE_LOCK, _MOVE_SECONDS, f"Another command is writing to {path.parent}.")
             _move_in({file: path.parent / file.name for file in files}, new / ".old")
+        _warn_of_run_files(path.parent, [file.name for file in files])
+
+
+def _warn_of_run_files(folder: Path, names: list[str]) -> None:
+    """Not refused, since scripts put their own grid or map in the place of a run's."""
+    real = Path(os.path.realpath(folder))
+    for root, inside in ((real, ""), (real.parent, f"{real.name}/")):
+        last = last_outputs(root)
+        if taken := [str(folder / name) for name in names if is_among(root, inside + name, last)]:
+            message = (
+                "warning: this replaced a run's own %s. Its run.json no longer matches, and the next run there "
+                "writes its own again. Choose another --out to keep yours."
+            )
+            logging.getLogger("inventory").warning(message, listing(taken))
 
 
 def _move_in(targets: dict[Path, Path], old: Path) -> None:

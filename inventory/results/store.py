@@ -15,14 +15,17 @@ from inventory.results.cubes import write_cube
 from inventory.results.folder import REGIONS, mend
 from inventory.results.results import Results
 from inventory.results.swap import RECORD, is_among, is_mid_swap, read_run
+from inventory.results.totals import COLUMNS
 from inventory.spatial.boundaries import read_shapes
 from inventory.tables.files import netcdf
 from inventory.tables.write import guard, unguard, write_csv
 from inventory.version import FORMAT
+from inventory.words import listing
 
 _CUBES = {"data": "results.nc", "inflows": "inflows.nc", "parameters": "parameters.nc"}
 _TOTALS, _ALL_TOTALS, _ROWS = "totals.csv", "totals.nc", "parameters-used.csv"
 _SHAPES, _SPLIT, _GAPS = "boundaries.geojson", "site-types.nc", "gap-shares.csv"
+ALWAYS_WRITTEN = (*_CUBES.values(), _TOTALS, _ROWS, RECORD)
 _READ = (*_CUBES.values(), _TOTALS, _ALL_TOTALS, _ROWS, DETAILS, _SPLIT, _GAPS, _SHAPES)
 _ROWS_AT_ONCE = 200_000
 _NUMBERS = {"year": "int64", "from": "Int64", "to": "Int64", "value": float, "low": float, "high": float}
@@ -92,8 +95,10 @@ def refuse_run_files(paths: Iterable[Path]) -> None:
             raise InputError(f"{path} is part of a run's results. Choose another --out.")
 
 
-def _read_frame(content: bytes) -> pd.DataFrame:
+def _read_frame(content: bytes, needed: Iterable[str] = ()) -> pd.DataFrame:
     header = pd.read_csv(io.BytesIO(content), nrows=0).columns
+    if lacking := [column for column in needed if column not in header]:
+        raise ValueError(f"a table has no column {listing(lacking)}")
     types = {column: _NUMBERS.get(column, str) for column in header}
     # NA is Namibia.
     blanks = {column: [""] for column in header if column in _NUMBERS}
@@ -132,7 +137,7 @@ def read_results(folder: Path) -> Results:
         if _ALL_TOTALS in record["outputs"]:
             parts |= tables_of(netcdf.loaded(content(_ALL_TOTALS)))
         else:
-            parts["totals"] = _read_frame(content(_TOTALS))
+            parts["totals"] = _read_frame(content(_TOTALS), COLUMNS)
         for attribute, name in (("gap_shares", _GAPS), ("details", DETAILS)):
             if name in record["outputs"] and attribute not in parts:
                 parts[attribute] = _read_frame(content(name))

@@ -44,13 +44,18 @@ def is_among(folder: Path, name: str, others: Iterable[str]) -> bool:
     return os.path.isfile(folder / name) and any(own.is_file() and own.samefile(folder / name) for own in alike)
 
 
-def swap(folder: Path, new: Path, names: list[str]) -> None:
-    """The caller holds the folder's lock. `names` ends with the record."""
+def refuse_foreign(folder: Path, names: Iterable[str]) -> None:
     last = last_outputs(folder)
     if foreign := [name for name in names if os.path.lexists(folder / name) and not is_among(folder, name, last)]:
         raise InputError(
             f"{folder} holds {listing(foreign)}, which no run wrote there. Move them, or choose another --out."
         )
+
+
+def swap(folder: Path, new: Path, names: list[str]) -> None:
+    """The caller holds the folder's lock. `names` ends with the record."""
+    refuse_foreign(folder, names)
+    last = last_outputs(folder)
     # A stale file that someone has edited since is theirs now.
     old = [n for n in last if (folder / n).is_file() and (is_among(folder, n, names) or sha256(folder / n) == last[n])]
     refuse_open(folder / name for name in old)

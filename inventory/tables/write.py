@@ -4,12 +4,16 @@ import csv
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from inventory.tables.files.paths import readable
+
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def guard(cell: object) -> object:
     """An apostrophe keeps a spreadsheet from running a name as a formula. Our reader takes it off again."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
+    if not isinstance(cell, str):
+        return cell
+    return "'" * cell.startswith(FORMULA_STARTS) + readable(cell)
 
 
 def unguard(text: str) -> str:

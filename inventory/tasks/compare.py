@@ -89,10 +89,12 @@ def _compared(runs: tuple[Results, Results], names: list[str]) -> pd.DataFrame:
         before, after = (own[name] for own in stored)
         causes = {cause: own[name][-len(years) :] for cause, own in parts.items()}
         causes[RELEASE] = after - before - sum(causes.values())
-        causes[RELEASE][np.abs(causes[RELEASE]) <= 1e-9 * (np.abs(before) + np.abs(after)).max(axis=0)] = 0
-        tables.append(
-            _table(name, {"old": before, "new": after, "difference": after - before} | causes, axes["region"], years)
-        )
+        size = (np.abs(before) + np.abs(after)).max(axis=0)
+        causes[RELEASE][np.abs(causes[RELEASE]) <= 1e-9 * size] = 0
+        # Two releases, or two machines, round differently.
+        changes = {"difference": after - before} | causes
+        changes = {key: np.where(np.abs(own) <= 1e-12 * size, 0, own) for key, own in changes.items()}
+        tables.append(_table(name, {"old": before, "new": after} | changes, axes["region"], years))
     table = pd.concat(tables, ignore_index=True)
     table.insert(2, "name", table["region"].map(runs[0].labels | runs[1].labels).fillna(""))
     table.insert(8, "percent", 100 * table["difference"] / table["old"].abs().where(table["old"] != 0))

@@ -23,6 +23,7 @@ WRITERS = {
     "crt.xlsx": ("export", "out", "--format", "crt"),
     "formulas.xlsx": ("export", "out", "--format", "formulas", "--region", "A"),
     "primap2.csv": ("export", "out", "--format", "primap2"),
+    "regions.gpkg": ("export", "out"),
     "change.csv": ("compare", "out", "out"),
 }
 QUICK = (*RUN, "--skip", "grids")

@@ -3,7 +3,9 @@
 import hashlib
 import json
 import os
+from pathlib import Path
 
+import gridding
 import numpy as np
 import pandas as pd
 import pytest
@@ -80,6 +82,31 @@ def test_other_files_are_never_deleted_or_overwritten(work):
     theirs = work.write("other/totals.csv", "mine")
     assert "no run wrote" in work.refuses(*RUN, "--out", "other")
     assert snapshot(theirs.parent) == {"totals.csv": b"mine"}
+
+
+def test_a_file_in_the_way_is_refused_before_the_work(work, monkeypatch):
+    work.project()
+    work.write("other/results.nc", "mine")
+    monkeypatch.setattr(inventory, "compute", lambda *_, **__: pytest.fail("computed"))
+    assert "holds results.nc" in work.refuses(*RUN, "--out", "other")
+
+
+def test_other_commands_spare_a_runs_tables_and_warn_when_they_replace_its_grid(work, caplog):
+    inventory.save(gridding.run(work), "out", skip="maps,report")
+    before = snapshot(work.path / "out")
+    work.write("rates.csv", "material,k,share\npeel,20,1\n")
+    assert "part of a run" in work.refuses("lab", "scale", "rates.csv", "--bulk-k", "0.04", "--out", "out/totals.csv")
+    assert snapshot(work.path / "out") == before
+    inventory.grid("out", "out/grids/mine.nc", proxy="area")
+    assert "run's own" not in caplog.text
+    inventory.grid("out", "out/grids/grid.tif", proxy="area")
+    assert f"a run's own {Path('out/grids/grid_totals.csv')}." in caplog.text
+
+
+def test_another_table_in_the_place_of_the_totals_is_damage(work):
+    inventory.save(work.compute(), "out", skip="maps,report")
+    work.write("out/totals.csv", "parameter,value\nk,0.1\n")
+    assert "damaged" in work.refuses("export", "out", "--format", "iamc", "--out", "a.csv")
 
 
 @pytest.mark.parametrize("error", [1e-6, np.nan])

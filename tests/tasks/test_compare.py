@@ -17,6 +17,17 @@ def explained(old, new):
     return table.attrs["causes"]
 
 
+@pytest.mark.parametrize(("tonnes", "is_same"), [("100.00000000000003", True), ("100.000001", False)])
+def test_rounding_is_no_change(work, tonnes, is_same):
+    table = deposits("AB")
+    inventory.save(work.compute(deposits=table), "old", skip="maps,report")
+    inventory.save(work.compute(deposits=table.replace(",100", f",{tonnes}")), "new", skip="maps,report")
+    table = inventory.compare("old", "new")
+    assert table["old"].ne(table["new"]).any()
+    assert table[["difference", *table.attrs["causes"]]].to_numpy().any() != is_same
+    assert ("results are the same" in work.succeeds("compare", "old", "new")) == is_same
+
+
 def test_one_tonnage_and_one_k_from_the_folders_alone(work):
     table = deposits("AB")
     inventory.save(work.compute(deposits=table), "old", skip="maps,report")

@@ -14,7 +14,7 @@ from inventory.per_tonne.laboratory.curves import MODELS, Estimate, fit_curves
 from inventory.per_tonne.laboratory.reactors import storage_factors
 from inventory.per_tonne.records import FRACTION, Column, by_name, read_records
 from inventory.results.folder import replacing
-from inventory.results.store import write_frame
+from inventory.results.store import refuse_run_files, write_frame
 from inventory.tables.files.paths import readable
 from inventory.tables.source import PathLike
 from inventory.words import listing, suggest
@@ -45,6 +45,7 @@ def _parameter_table(rows: Rows, findings: Findings, table: PathLike, out: PathL
 def _writing(out: PathLike, table: PathLike) -> AbstractContextManager[Path]:
     if (path := Path(out)).suffix.lower() != ".csv" or path.resolve() == Path(table).resolve():
         raise InputError(f"{path}: the parameters go into a .csv file of their own. Choose another --out.")
+    refuse_run_files([path])
     return replacing(path)
 
 

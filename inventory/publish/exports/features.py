@@ -1,5 +1,6 @@
 """Results as features for a GIS: sites as points, or else regions as polygons."""
 
+import io
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -31,7 +32,9 @@ def write_features(results: Results, path: Path, format: str, years: Sequence[in
         columns[f"{name}_unit"] = unit_of(name, results.record["settings"]["gwp"])
     features = places.join(pd.DataFrame(columns, index).reset_index("year")).reset_index()
     options = {"RFC7946": "YES", "COORDINATE_PRECISION": 9} if format == "geojson" else {}
-    features.to_file(path, driver=DRIVERS[format], layer=f"{key}s", index=False, **options)
+    # By way of memory, since GDAL can't open a path that the locale can't spell.
+    features.to_file(content := io.BytesIO(), driver=DRIVERS[format], layer=f"{key}s", index=False, **options)
+    path.write_bytes(content.getbuffer())
 
 
 def _places(results: Results, codes: list[str]) -> geopandas.GeoDataFrame:

@@ -7,6 +7,7 @@ from textwrap import wrap
 from typing import Any, NamedTuple
 
 from inventory.errors import InputError
+from inventory.tables.files.paths import readable
 
 Style = Mapping[str, Any]
 TITLE: Style = {"bold": True, "font_size": 14}
@@ -67,7 +68,7 @@ class Page:
                 raise InputError("A sum has more parts than a spreadsheet's formula holds. Use fewer components.")
             self.sheet.write_formula(row, column, f"={value.text}", look, value.value)
         elif isinstance(value, str) and value:
-            self.sheet.write_string(row, column, value, look)
+            self.sheet.write_string(row, column, readable(value), look)
             if style.get("text_wrap"):
                 self._make_room(row, value, sum(self._widths.get(column + n, 9) for n in range(across)))
         elif value is None or value == "" or value != value:
