@@ -34,7 +34,8 @@ _NUMBERS |= dict.fromkeys(("gap_share", "tonnes", "share_of_waste"), float)
 
 def write_frame(frame: pd.DataFrame, path: Path) -> None:
     texts = [column for column in frame if not pd.api.types.is_numeric_dtype(frame[column])]
-    risky = {column: {v: guard(v) for v in frame[column].dropna().unique() if guard(v) != v} for column in texts}
+    # Not unique(): pandas 2 merges texts that hold a path which the locale can't spell.
+    risky = {column: {v: guard(v) for v in set(frame[column].dropna().tolist()) if guard(v) != v} for column in texts}
     frame = frame.replace({column: changes for column, changes in risky.items() if changes})
     frame.to_csv(path, index=False, header=[guard(column) for column in frame], lineterminator="\n", encoding="utf-8")
 
