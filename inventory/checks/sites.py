@@ -62,10 +62,9 @@ def _listed_twice(register: Register) -> Iterator[Finding]:
     for site in register.sites:
         place = round(site.longitude, 2), round(site.latitude, 2), site.region
         start = *place, site.site_type, None if isnan(site.opened) else site.opened
-        tonnes = None if isnan(site.in_place) else site.in_place
-        earlier = [first.setdefault((*start, mark), site) for mark in (fold(site.name), tonnes) if mark]
+        earlier = [first.setdefault((*start, mark), site) for mark in (fold(site.name), site.known_waste) if mark]
         if twin := next((own for own in earlier if own is not site), None):
-            remarks.append(Remark(site, f"like '{twin.code}' in row {twin.row}", tonnes))
+            remarks.append(Remark(site, f"like '{twin.code}' in row {twin.row}", site.known_waste))
     if remarks:
         what = (
             f"{_count(len(remarks))} may be listed twice, with the place, the opening year, and the name or the waste "

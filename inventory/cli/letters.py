@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from inventory.tables.files.paths import readable
 
-_NAMES = ("--region", "--country", "--component", "--weight", "--column", "--population-unit", "materials")
+_NAMES = ("--region", "--country", "--component", "--weight", "--column", "--population-unit")
 
 
 def print_any_letter() -> None:

@@ -176,13 +176,13 @@ def _in_regions(
     if shapes is None:
         for site in compress(sites, seem_swapped(places)):
             words = "lies at sea, and on land if longitude and latitude are swapped"
-            remarks["site-outside-region"].append(Remark(site, words, None if isnan(site.in_place) else site.in_place))
+            remarks["site-outside-region"].append(Remark(site, words, site.known_waste))
         return [site._replace(region=code) for site, code in zip(sites, stated, strict=True)]
     found = regions_at(places, stated, shapes)
     for site, code, there in zip(sites, stated, found, strict=True):
         if not there or code not in ("", there):
             words = f"lies in {there or 'no region'}" + f", and counts in {code} as its row says" * bool(code)
-            remarks["site-outside-region"].append(Remark(site, words, None if isnan(site.in_place) else site.in_place))
+            remarks["site-outside-region"].append(Remark(site, words, site.known_waste))
     return [site._replace(region=code or there) for site, code, there in zip(sites, stated, found, strict=True)]
 
 

@@ -38,8 +38,9 @@ def seem_swapped(places: Array) -> Array:
     if not len(places) or (np.abs(places) > 90).any():
         return np.zeros(len(places), bool)
     land, unstated = bundled_shapes("world"), [""] * len(places)
-    given, swapped = (np.array(regions_at(own, unstated, land)) != "" for own in (places, places[:, ::-1]))
-    is_odd = swapped & ~given
+    is_odd = np.array(regions_at(places, unstated, land)) == ""
+    if is_odd.mean() > 0.5:
+        is_odd &= np.array(regions_at(places[:, ::-1], unstated, land)) != ""
     return is_odd & (is_odd.mean() > 0.5)
 
 

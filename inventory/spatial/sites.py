@@ -23,7 +23,7 @@ from inventory.tables.register.cells import (
 )
 from inventory.tables.register.columns import find_column
 from inventory.tables.register.units import formats, is_other_unit, is_rate, labels, unit_columns
-from inventory.tables.register.unused import look_alikes, words_of
+from inventory.tables.register.unused import look_alikes
 from inventory.tables.source import TableFile
 from inventory.tables.table import Table, read_table, text_of
 from inventory.words import listing, suggest
@@ -149,7 +149,7 @@ def _columns(table: Table, named: dict[str, str], findings: Findings) -> dict[st
         message = f"{table.place} has no column 'weight', so all sites count alike. --weight names another."
         findings.add("proxy-without-weights", table.place, message)
     if "opened" in at:
-        unused = [i for i in range(len(table.header)) if i not in at.values()]
+        unused = _unused(table, at)
         for key, heading in look_alikes(table, at, unused, (key for key in (*_YEARS, "status") if key not in named)):
             what = (
                 f"no column gives `{key}`, and '{heading}' is not used. If it holds just that, name it with "
@@ -163,11 +163,15 @@ def _columns(table: Table, named: dict[str, str], findings: Findings) -> dict[st
     return {key: column for key, column in at.items() if key not in _YEARS}
 
 
+def _unused(table: Table, at: dict[str, int]) -> list[int]:
+    return [i for i in range(len(table.header)) if i not in at.values()]
+
+
 def _words_of_unit(table: Table, at: dict[str, int]) -> list[str]:
     """All that is said of the weights' unit. Any unit will do, if the rows have the same."""
     if (column := at.get("waste_in_place")) is None:
         return []
-    unused = {i: words_of(own) for i, own in enumerate(table.header) if i not in at.values()}
+    unused = _unused(table, at)
     sources = {f"'{table.header[i]}'": labels(table, i) for _, i in unit_columns(table, at, unused)}
     sources["the number format"] = [words.strip() for divisor, words in formats(table, column) if divisor == 1]
     for where, texts in sources.items():

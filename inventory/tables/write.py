@@ -10,7 +10,10 @@ FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def guard(cell: object) -> object:
-    """An apostrophe keeps a spreadsheet from running a name as a formula. Our reader takes it off again."""
+    """An apostrophe keeps a spreadsheet from running a name as a formula. Our reader takes it off again.
+
+    A path that the locale can't spell is made fit for a file too.
+    """
     if not isinstance(cell, str):
         return cell
     return "'" * cell.startswith(FORMULA_STARTS) + readable(cell)

@@ -115,7 +115,7 @@ class Columns:
             self.factors["gas_methane_share"] = 0.01
         self.year = self._year()
         unused = {i: own for i, own in enumerate(table.header) if i not in {*self.at.values(), *ignored}}
-        self._unit_columns = list(unit_columns(table, self.at, {i: words_of(own) for i, own in unused.items()}))
+        self._unit_columns = list(unit_columns(table, self.at, unused))
         self._warn_of_unused(unused)
 
     def check_units(self, row: int, cells: list[Cell]) -> None:

@@ -43,6 +43,10 @@ class Site(NamedTuple):
     gas_year: float
     parameters: Mapping[str, float]
 
+    @property
+    def known_waste(self) -> float | None:
+        return None if isnan(self.in_place) else self.in_place
+
 
 @dataclass(frozen=True)
 class RegisterTable:

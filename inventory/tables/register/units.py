@@ -1,18 +1,19 @@
 """What a register says of units beside its headings. Its amounts have one each, so a row with another is refused."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from inventory.tables.files.number_formats import Formatted
 from inventory.tables.language.units import Unit, is_per_year, readings, scales
 from inventory.tables.names import fold
+from inventory.tables.register.unused import GAS, words_of
 from inventory.tables.series.roles import HEADINGS, are_units
 from inventory.tables.table import Table, stated_unit, text_of
 
 # Cubic feet a day of whole gas.
 WHOLE_GAS = {"mmscfd": 1e6, "scfm": 24 * 60}
 _UNIT = f"(?:{'|'.join([*HEADINGS['unit'], *HEADINGS['multiplier']]).replace('_', ' ')}|units of measure)"
-_SUBJECTS = {"waste_in_place": "(?:(?:waste|wip|mass)(?: in place)?)?", "gas_collected": "(?:gas|lfg|ch4|methane).*"}
+_SUBJECTS = {"waste_in_place": "(?:(?:waste|wip|mass)(?: in place)?)?", "gas_collected": f"{GAS}.*"}
 
 _RATE = re.compile(
     r"annual|yearly|daily|(?:\bper[ _]|_per_|/ ?)(?:year|yr|annum|a|day|d)\b|\btp[ady]\b|\bp\.? ?a\b", re.IGNORECASE
@@ -32,11 +33,12 @@ def formats(table: Table, column: int) -> dict[tuple[float, str], int]:
     return found
 
 
-def unit_columns(table: Table, at: Mapping[str, int], unused: Mapping[int, str]) -> Iterator[tuple[str, int]]:
-    """Each amount with a column that gives its unit. `unused` holds the headings that are left, as plain words."""
+def unit_columns(table: Table, at: Mapping[str, int], unused: Iterable[int]) -> Iterator[tuple[str, int]]:
+    """Each amount with a column that gives its unit."""
+    headings = {i: words_of(table.header[i]) for i in unused}
     for key in (key for key in _SUBJECTS if key in at):
         pattern = rf"{_SUBJECTS[key]} ?{_UNIT}|{_UNIT} (?:of )?{_SUBJECTS[key]}"
-        for i, words in unused.items():
+        for i, words in headings.items():
             # Under any heading, units that follow an amount are its own, unless the heading names another subject.
             is_next = i == at[key] + 1 and not re.fullmatch(rf".+ {_UNIT}|{_UNIT} .+", words)
             if re.fullmatch(pattern, words) or (is_next and are_units(labels(table, i))):

@@ -7,12 +7,12 @@ from inventory.tables.language.numbers import is_key
 from inventory.tables.register.cells import is_open, is_shut, year_in
 from inventory.tables.table import Table, text_of
 
-_GAS = "(?:gas|lfg|ch4|methane)"
+GAS = "(?:gas|lfg|ch4|methane)"
 _HEADED_LIKE = {
     "closed": r"\b(?:clos(?:ed?|ing|ure)|shut|ceased)\b|^(?:year )?(?:end|ended|until|to|last year)(?: year| date)?$",
     "site_type": r"^(?:landfill type|type of (?:site|landfill))$",
     "climate": r"\bclimat(?:e|ic)\b",
-    "gas_collected": rf"^(?:landfill )?{_GAS} (?:recovered|collected|captured)\b",
+    "gas_collected": rf"^(?:landfill )?{GAS} (?:recovered|collected|captured)\b",
     "gas_methane_share": r"\b(?:ch4|methane) (?:content|share|concentration|percent\w*)\b|\bpercent (?:ch4|methane)",
     "k": r"^k\b|\bdecay (?:rate|constant)|\bhalf life",
     "oxidation": r"^(?:ox|oxidation)\b",
@@ -20,7 +20,7 @@ _HEADED_LIKE = {
     "doc": r"^doc\b(?! (?:id|no|number|ref))|\bdegradable organic\b",
 }
 # Years are known by their cells, in any language. The headings only tell which of them a column is likelier to be.
-_YEARS = {"gas_collected_year": _GAS, "waste_in_place_year": r"waste|wip|weigh|data|survey", "closed": ""}
+_YEARS = {"gas_collected_year": GAS, "waste_in_place_year": r"waste|wip|weigh|data|survey", "closed": ""}
 OPTIONAL = (*dict.fromkeys([*_HEADED_LIKE, *_YEARS]), "status")
 
 
